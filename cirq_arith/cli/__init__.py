@@ -1,0 +1,40 @@
+"""The `cirq-arith` command. Cirq is imported only once a command runs, so help is instant."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+import cirq_arith
+from cirq_arith.cli import arithmetic, compare, genadder, job, plot, sweep
+
+
+def build_parser() -> argparse.ArgumentParser:
+    """The parser of every command. Each sets `handler`, which takes the parsed arguments."""
+    parser = argparse.ArgumentParser(
+        prog="cirq-arith",
+        description="Quantum arithmetic for Cirq: build, compile, run and study circuits.",
+        epilog="example: cirq-arith add 5 6 --target willow_pink",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {cirq_arith.__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in (arithmetic, compare, genadder, job, sweep, plot):
+        module.register(commands)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status."""
+    args = build_parser().parse_args(argv)
+    try:
+        return args.handler(args) or 0
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except (ValueError, OSError, RuntimeError) as error:
+        print(f"cirq-arith: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("cirq-arith: interrupted", file=sys.stderr)
+        return 130
