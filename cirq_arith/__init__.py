@@ -1,1 +1,149 @@
+"""Quantum arithmetic for Cirq.
+
+Names are imported on first use, so that the command line can answer without loading Cirq.
+"""
+
+import importlib
+import sys
+from typing import TYPE_CHECKING
+
 __version__ = "1.0.0"
+
+__all__ = [
+    "QFT",
+    "CompiledCircuit",
+    "Cost",
+    "DraperAdd",
+    "DraperAddGate",
+    "DraperSubtract",
+    "DraperSubtractGate",
+    "GoogleSampler",
+    "InnerProduct",
+    "InnerProductGate",
+    "IonQJob",
+    "IonQSampler",
+    "LessThan",
+    "LessThanGate",
+    "LocalSampler",
+    "Mean",
+    "MeanGate",
+    "ModAdd",
+    "ModAddGate",
+    "ModExp",
+    "ModExpGate",
+    "ModMultiply",
+    "ModMultiplyGate",
+    "NumberFormat",
+    "PhaseAdd",
+    "PhaseAddGate",
+    "ProductStateSimulator",
+    "QFTGate",
+    "QFTMultiply",
+    "QFTMultiplyGate",
+    "QuditAdd",
+    "QuditPhaseAdd",
+    "QuditPhaseAddGate",
+    "QuditQFT",
+    "QuditQFTGate",
+    "QuditWeightedSum",
+    "QuditWeightedSumGate",
+    "Register",
+    "Resources",
+    "RippleAdd",
+    "RippleAddGate",
+    "Target",
+    "WeightedSum",
+    "WeightedSumGate",
+    "compare_adders",
+    "compile_for",
+    "cutoff_error",
+    "json_resolver",
+    "load_target",
+    "plot_sweep",
+    "primitives",
+    "read_sweep",
+    "resources",
+    "result_register",
+    "smallest_cutoff",
+    "sweep",
+    "to_jaquzzi",
+    "to_qasm",
+]
+
+if TYPE_CHECKING:
+    from cirq_arith.backends import GoogleSampler, IonQJob, IonQSampler, LocalSampler
+    from cirq_arith.compiler import CompiledCircuit, Cost, compare_adders, compile_for
+    from cirq_arith.experiments import plot_sweep, read_sweep, sweep
+    from cirq_arith.formats import json_resolver, to_jaquzzi, to_qasm
+    from cirq_arith.gates import (
+        QFT,
+        DraperAdd,
+        DraperAddGate,
+        DraperSubtract,
+        DraperSubtractGate,
+        InnerProduct,
+        InnerProductGate,
+        LessThan,
+        LessThanGate,
+        Mean,
+        MeanGate,
+        ModAdd,
+        ModAddGate,
+        ModExp,
+        ModExpGate,
+        ModMultiply,
+        ModMultiplyGate,
+        PhaseAdd,
+        PhaseAddGate,
+        QFTGate,
+        QFTMultiply,
+        QFTMultiplyGate,
+        QuditAdd,
+        QuditPhaseAdd,
+        QuditPhaseAddGate,
+        QuditQFT,
+        QuditQFTGate,
+        QuditWeightedSum,
+        QuditWeightedSumGate,
+        Resources,
+        RippleAdd,
+        RippleAddGate,
+        WeightedSum,
+        WeightedSumGate,
+        cutoff_error,
+        primitives,
+        resources,
+        smallest_cutoff,
+    )
+    from cirq_arith.registers import NumberFormat, Register, result_register
+    from cirq_arith.simulation import ProductStateSimulator
+    from cirq_arith.targets import Target, load_target
+else:
+    # From the bottom up, so that a name costs no import of the layers above it.
+    _LAYERS = (
+        "registers",
+        "gates",
+        "formats",
+        "simulation",
+        "targets",
+        "compiler",
+        "backends",
+        "experiments",
+    )
+
+    def __getattr__(name: str) -> object:
+        if name in __all__:
+            importlib.import_module("cirq_arith.formats.cirq_json")
+            for layer in _LAYERS:
+                module = importlib.import_module(f"cirq_arith.{layer}")
+                if hasattr(module, name):
+                    return globals().setdefault(name, getattr(module, name))
+        raise AttributeError(f"module 'cirq_arith' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+if hasattr(sys.modules.get("cirq"), "DEFAULT_RESOLVERS"):
+    importlib.import_module("cirq_arith.formats.cirq_json")

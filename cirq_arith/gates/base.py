@@ -1,0 +1,328 @@
+"""What every gate shares: inverses, controls, work qubits, diagrams and fast simulation."""
+
+from __future__ import annotations
+
+import abc
+import functools
+import itertools
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from types import NotImplementedType
+from typing import Any, TypeAlias
+
+import attrs
+import cirq
+import numpy as np
+
+from cirq_arith._values import Exact, Value, binary_places, from_literal, number_text, whole
+from cirq_arith.registers import NumberFormat, Qubits, Register, as_qubits
+
+MAX_GATES = 10_000_000
+
+Wires: TypeAlias = Sequence[cirq.Qid]
+Slot: TypeAlias = NumberFormat | Exact
+"""An operand as a gate holds it: the format of a register, or a constant."""
+
+
+def as_format(value: Any) -> NumberFormat:
+    """Checks a gate's argument that stands for a register."""
+    if not isinstance(value, NumberFormat):
+        raise TypeError(f"A gate takes a format such as NumberFormat(4) here, not {value!r}.")
+    return value
+
+
+def as_slot(value: Any) -> Slot:
+    """Checks a gate's argument that stands for a register or a constant."""
+    return value if isinstance(value, NumberFormat) else from_literal(value)
+
+
+def as_cutoff(value: int | None) -> int | None:
+    """Checks a cutoff."""
+    return None if value is None else whole(value, "cutoff (None is exact)", 1)
+
+
+def _control_values(values: Iterable[int]) -> tuple[int, ...]:
+    values = tuple(values)
+    if any(value not in (0, 1) for value in values):
+        raise ValueError(f"control_values must each be 0 or 1, not {values}.")
+    return tuple(map(int, values))
+
+
+def slot_text(slot: Slot, name: str) -> str:
+    """An operand as a diagram shows it: a register by name, a constant by value."""
+    if isinstance(slot, NumberFormat):
+        return name
+    text = number_text(slot)
+    return text if len(text) <= 24 else f"{text[:10]}...{text[-10:]}"
+
+
+def flip(target: cirq.Qid, *controls: cirq.Qid) -> cirq.Operation:
+    """X, CNOT, Toffoli and so on, by the number of controls."""
+    return cirq.X(target).controlled_by(*controls)
+
+
+def swap(first: cirq.Qid, second: cirq.Qid, *controls: cirq.Qid) -> Iterator[cirq.Operation]:
+    """A SWAP with any number of controls."""
+    if controls:
+        yield from (flip(first, second), flip(second, *controls, first), flip(first, second))
+    else:
+        yield cirq.SWAP(first, second)
+
+
+def undone(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
+    """The inverse of `operations`, in which H stays H rather than H**-1, and so on."""
+    return [op if (inverse := op**-1) == op else inverse for op in reversed(list(operations))]
+
+
+@attrs.frozen(repr=False, slots=False)
+class InvertibleGate(Value, cirq.Gate):
+    """A unitary gate that is a small immutable value.
+
+    Attributes:
+        inverse: Whether this is the inverse of the gate that the other fields describe.
+    """
+
+    inverse: bool = attrs.field(default=False, converter=bool, kw_only=True)
+
+    @abc.abstractmethod
+    def _formula(self) -> str:
+        """What the gate does, such as "a += b"."""
+
+    # attrs hides from Cirq's metaclass that these three derive from one another.
+    @abc.abstractmethod
+    def _qid_shape_(self) -> tuple[int, ...]: ...
+
+    def _num_qubits_(self) -> int:
+        return len(self._qid_shape_())
+
+    def num_qubits(self) -> int:
+        """The number of qubits that the gate acts on."""
+        return self._num_qubits_()
+
+    def _has_unitary_(self) -> bool:
+        return True
+
+    def _inverted(self) -> InvertibleGate:
+        return attrs.evolve(self, inverse=not self.inverse)
+
+    def __pow__(self, exponent: Any) -> InvertibleGate:
+        if exponent == 1:
+            return self
+        return self._inverted() if exponent == -1 else NotImplemented
+
+    def __str__(self) -> str:
+        details = [self._formula()]
+        if (cutoff := getattr(self, "cutoff", None)) is not None:
+            details.append(f"cutoff={cutoff}")
+        name = type(self).__name__.removesuffix("Gate")
+        return f"{name}({', '.join(details)})" + "^-1" * self.inverse
+
+
+@attrs.frozen(repr=False, slots=False)
+class RegisterGate(InvertibleGate):
+    """A gate on registers of qubits, of which only the first changes.
+
+    Its qubits are the controls, then each register, then any work qubits that the caller gives.
+
+    Attributes:
+        control_values: For each control qubit, the value on which the gate acts.
+    """
+
+    control_values: tuple[int, ...] = attrs.field(
+        default=(), converter=_control_values, kw_only=True
+    )
+
+    @abc.abstractmethod
+    def _operands(self) -> dict[str, Slot]:
+        """The operands by name, the one that changes first."""
+
+    @abc.abstractmethod
+    def _operations(
+        self, controls: Wires, registers: Sequence[Wires], work: Wires
+    ) -> Iterable[cirq.Operation]:
+        """The circuit, inverted if `inverse`, that acts when all `controls` are 1."""
+
+    @abc.abstractmethod
+    def _gate_bound(self) -> int:
+        """Roughly how many gates the circuit has at most, found without building it."""
+
+    def _work_needed(self) -> int:
+        return 0
+
+    def _work_given(self) -> int:
+        return 0
+
+    def _widths(self) -> list[int]:
+        return [s.width if isinstance(s, NumberFormat) else 0 for s in self._operands().values()]
+
+    def _qid_shape_(self) -> tuple[int, ...]:
+        return (2,) * (len(self.control_values) + sum(self._widths()) + self._work_given())
+
+    def _split(self, wires: Sequence[Any]) -> tuple[Any, list[Any], Any]:
+        """The controls, the registers (empty for constants) and the caller's work qubits."""
+        ends = list(itertools.accumulate([len(self.control_values), *self._widths()]))
+        registers = [wires[start:end] for start, end in itertools.pairwise(ends)]
+        return wires[: ends[0]], registers, wires[ends[-1] :]
+
+    def _bind(self, *registers: Wires) -> cirq.Operation:
+        """As `on`, but with an error that explains overlapping registers."""
+        qubits = list(itertools.chain(*registers))
+        seen = set()
+        for qubit in qubits:
+            if qubit in seen:
+                raise ValueError(
+                    f"The registers of {self} overlap in {qubit}. Give each its own qubits: "
+                    "registers of the same name share theirs."
+                )
+            seen.add(qubit)
+        return self.on(*qubits)
+
+    def _require_size(self, limit: int = MAX_GATES) -> None:
+        if (bound := self._gate_bound()) > limit:
+            raise ValueError(
+                f"{self} has up to {bound:,} gates, and the limit is {limit:,}. "
+                "Use narrower registers or a cutoff."
+            )
+
+    def _steps(
+        self, qubits: Wires, manager: cirq.QubitManager | None = None
+    ) -> Iterator[cirq.Operation]:
+        """One level of decomposition, with no limit on its size."""
+        controls, registers, work = self._split(qubits)
+        manager = manager or cirq.SimpleQubitManager()
+        borrowed = manager.qalloc(self._work_needed() - len(work))
+        negations = [cirq.X(q) for q, value in zip(controls, self.control_values) if not value]
+        yield from negations
+        yield from self._operations(controls, registers, [*work, *borrowed])
+        yield from negations
+        manager.qfree(borrowed)
+
+    def _decompose_(self, qubits: Wires) -> Iterator[cirq.Operation]:
+        return self._decompose_with_context_(qubits)
+
+    def _decompose_with_context_(
+        self, qubits: Wires, *, context: cirq.DecompositionContext | None = None
+    ) -> Iterator[cirq.Operation]:
+        self._require_size()
+        return self._steps(qubits, context.qubit_manager if context else None)
+
+    def controlled(
+        self,
+        num_controls: int | None = None,
+        control_values: cirq.ops.AbstractControlValues
+        | Sequence[int | Collection[int]]
+        | None = None,
+        control_qid_shape: tuple[int, ...] | None = None,
+    ) -> cirq.Gate:
+        """The controlled gate, in which only the parts that must be are controlled."""
+        general = super().controlled(num_controls, control_values, control_qid_shape)
+        if isinstance(general, cirq.ControlledGate) and set(general.control_qid_shape) == {2}:
+            patterns = list(itertools.islice(general.control_values.expand(), 2))
+            if len(patterns) == 1:
+                return attrs.evolve(self, control_values=(*patterns[0], *self.control_values))
+        return general
+
+    def _circuit_diagram_info_(self, args: cirq.CircuitDiagramInfoArgs) -> cirq.CircuitDiagramInfo:
+        names = [name for name, n in zip(self._operands(), self._widths()) for _ in range(n)]
+        controls = ["@" if value else "(0)" for value in self.control_values]
+        work = ["work"] * self._work_given()
+        return cirq.CircuitDiagramInfo((*controls, str(self), *names[1:], *work))
+
+
+@attrs.frozen(repr=False, slots=False)
+class ArithmeticGate(RegisterGate):
+    """A gate with a classical meaning, which simulates as one permutation while it is exact."""
+
+    @abc.abstractmethod
+    def _result(self, *values: Any) -> np.ndarray:
+        """The first register's new value, before the inverse and modulo its size.
+
+        Each of `values` is an array of a register's whole steps, or a constant.
+        """
+
+    def _is_permutation(self) -> bool:
+        """Whether `_result` is the whole truth about the unitary."""
+        return True
+
+    @functools.cached_property
+    def _out(self) -> NumberFormat:
+        out = next(iter(self._operands().values()))
+        assert isinstance(out, NumberFormat)
+        return out
+
+    def _too_fine(self, step: Exact) -> str:
+        name, places = next(iter(self._operands())), binary_places(step)
+        remedies = [f"Give {name} fraction_bits={places}" if places else "Round the numbers"]
+        if hasattr(self, "inexact"):
+            remedies.append("pass inexact=True to get the nearest value with a chance of over 40%")
+        return (
+            f"{self} adds multiples of {number_text(step)}, but {name} holds multiples of "
+            f"{number_text(self._out.step)}. {', or '.join(remedies)}."
+        )
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | NotImplementedType:
+        # What a circuit does to work qubits that are not 0 is no part of its arithmetic.
+        if not self._is_permutation() or self._work_given():
+            return NotImplemented
+        count = len(self.control_values)
+        state = np.moveaxis(args.target_tensor, args.axes, range(len(args.axes)))
+        active = state[self.control_values]
+        sizes = [1 << width for width in self._widths()]
+        grids = np.ogrid[tuple(map(slice, sizes))]
+        values = [
+            np.where(slot.signed & (2 * grid >= grid.size), grid - grid.size, grid)
+            if isinstance(slot, NumberFormat)
+            else slot
+            for slot, grid in zip(self._operands().values(), grids)
+        ]
+        # Only the first register changes, so the basis state keeps its column.
+        columns = np.arange(1 << len(args.axes) - count - self._widths()[0])
+        rows = np.broadcast_to(self._result(*values) & sizes[0] - 1, sizes).reshape(sizes[0], -1)
+        images = (rows * len(columns) + columns).ravel()
+        before = active.reshape(len(images), -1)
+        if self.inverse:
+            after = before[images]
+        else:
+            after = np.empty_like(before)
+            after[images] = before
+        active[...] = after.reshape(active.shape)
+        return args.target_tensor
+
+
+@attrs.frozen(repr=False, slots=False)
+class WorkGate(ArithmeticGate):
+    """A gate whose circuit may need work qubits.
+
+    Attributes:
+        explicit_work: Whether the work qubits are the gate's last qubits. If not, they come
+            from Cirq's qubit manager when the gate is decomposed.
+    """
+
+    explicit_work: bool = attrs.field(default=False, converter=bool, kw_only=True)
+
+    @abc.abstractmethod
+    def _forward(
+        self, controls: Wires, registers: Sequence[Wires], work: Wires
+    ) -> Iterable[cirq.Operation]:
+        """The circuit before any inverse."""
+
+    def _operations(
+        self, controls: Wires, registers: Sequence[Wires], work: Wires
+    ) -> Iterable[cirq.Operation]:
+        operations = self._forward(controls, registers, work)
+        return undone(operations) if self.inverse else operations
+
+    def _work_given(self) -> int:
+        # A cutoff leaves work qubits slightly entangled. Hidden ones must end in exactly 0.
+        return self._work_needed() if self.explicit_work or not self._is_permutation() else 0
+
+    def _bind_with_work(self, registers: Sequence[Wires], work: Qubits | None) -> cirq.Operation:
+        needed = self._work_needed()
+        if work is None or not needed:
+            return self._bind(*registers, Register("_work", needed) if self._work_given() else ())
+        given = as_qubits(work, "work")
+        if len(given) < needed:
+            raise ValueError(
+                f"{self} needs {needed} work qubits, and work has {len(given)}. "
+                "Give more, or leave work out."
+            )
+        return attrs.evolve(self, explicit_work=True)._bind(*registers, given[:needed])
