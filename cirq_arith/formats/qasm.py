@@ -1,0 +1,123 @@
+"""OpenQASM 2 and 3."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+
+import cirq
+
+from cirq_arith.formats.wires import wire_order
+from cirq_arith.gates.expansion import primitives, smaller_gates
+
+_HEADERS = {
+    2: ["OPENQASM 2.0;", 'include "qelib1.inc";'],
+    3: ["OPENQASM 3.0;", 'include "stdgates.inc";'],
+}
+_FIXED = {cirq.H: "h", cirq.X: "x", cirq.CNOT: "cx", cirq.CZ: "cz", cirq.TOFFOLI: "ccx"}
+
+
+def to_qasm(
+    operations: cirq.OP_TREE,
+    *,
+    version: int = 3,
+    qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT,
+) -> str:
+    """An operation or a circuit as OpenQASM, equal to it up to a global phase.
+
+    The text uses only gates of the standard include file, with angles at full precision.
+    Comments name the qubit behind each `q[i]` and the key behind each classical register, whose
+    bit 0 is the least significant.
+
+    Args:
+        operations: What to write.
+        version: 2 or 3.
+        qubit_order: The qubits from `q[0]` on. Work qubits come after them.
+
+    >>> print(ca.to_qasm(ca.DraperAdd(ca.Register("a", 1), ca.Register("b", 1))), end="")
+    OPENQASM 3.0;
+    include "stdgates.inc";
+    // q[0] is "a_0"
+    // q[1] is "b_0"
+    qubit[2] q;
+    h q[0];
+    cz q[1],q[0];
+    h q[0];
+    """
+    if version not in _HEADERS:
+        raise ValueError(f"The OpenQASM version must be 2 or 3, not {version!r}.")
+    given = list(cirq.flatten_to_ops(operations))
+    steps = list(primitives(given))
+    qubits = wire_order(given, steps, qubit_order)
+    names = {qubit: f"q[{index}]" for index, qubit in enumerate(qubits)}
+    # JSON keeps a name on one line, so that it cannot end its comment.
+    lines = _HEADERS[version] + [f"// {names[q]} is {json.dumps(str(q))}" for q in qubits]
+    if qubits:
+        lines.append(f"qreg q[{len(qubits)}];" if version == 2 else f"qubit[{len(qubits)}] q;")
+    measurements = 0
+    for op in steps:
+        if isinstance(op.gate, cirq.MeasurementGate):
+            wires = [names[qubit] for qubit in op.qubits]
+            lines += _measurement(op.gate, wires, f"m{measurements}", version)
+            measurements += 1
+        else:
+            for name, part in _instructions(op, version):
+                lines.append(f"{name} {','.join(names[qubit] for qubit in part)};")
+    return "\n".join(lines) + "\n"
+
+
+def _measurement(
+    gate: cirq.MeasurementGate, wires: list[str], bits: str, version: int
+) -> Iterator[str]:
+    if gate.confusion_map:
+        raise ValueError(f"OpenQASM has no confusion map, which measurement {gate.key!r} uses.")
+    yield f"// {bits} is {json.dumps(gate.key)}"
+    yield f"creg {bits}[{len(wires)}];" if version == 2 else f"bit[{len(wires)}] {bits};"
+    flips = [f"x {wire};" for wire, inverted in zip(wires, gate.invert_mask) if inverted]
+    yield from flips
+    for place, wire in enumerate(reversed(wires)):
+        bit = f"{bits}[{place}]"
+        yield f"measure {wire} -> {bit};" if version == 2 else f"{bit} = measure {wire};"
+    yield from flips
+
+
+def _real(angle: float) -> str:
+    digits, _, power = repr(float(angle)).partition("e")
+    return digits + ".0" * ("." not in digits) + (power and f"e{power}")  # as version 2 demands
+
+
+def _instructions(op: cirq.Operation, version: int) -> Iterator[tuple[str, tuple[cirq.Qid, ...]]]:
+    gate, qubits = op.gate, op.qubits
+    if isinstance(gate, cirq.ResetChannel):
+        yield "reset", qubits
+    elif not cirq.has_unitary(op):
+        raise ValueError(
+            f"{op} cannot be written as OpenQASM. Resolve any parameters, and leave out noise "
+            "and classical control."
+        )
+    elif not qubits:
+        return
+    elif isinstance(gate, cirq.EigenGate) and gate in _FIXED:
+        yield _FIXED[gate], qubits
+    elif isinstance(gate, cirq.ZPowGate | cirq.CZPowGate):
+        name = "c" * (len(qubits) - 1) + ("u1" if version == 2 else "p")
+        yield f"{name}({_real(math.pi * gate.exponent)})", qubits
+    elif len(qubits) == 1:
+        before, tilt, after = cirq.deconstruct_single_qubit_matrix_into_angles(cirq.unitary(op))
+        yield f"u3({_real(tilt)},{_real(after)},{_real(before)})", qubits
+    else:
+        for part in _parts(op):
+            yield from _instructions(part, version)
+
+
+def _parts(op: cirq.Operation) -> list[cirq.Operation]:
+    gate = op.gate
+    if isinstance(gate, cirq.CCZPowGate):
+        x, y, z = op.qubits
+        half = cirq.CZPowGate(exponent=gate.exponent / 2)
+        return [half(y, z), cirq.CNOT(x, y), half(y, z) ** -1, cirq.CNOT(x, y), half(x, z)]
+    if isinstance(gate, cirq.ZZPowGate):
+        x, y = op.qubits
+        return [cirq.CNOT(x, y), cirq.Z(y) ** gate.exponent, cirq.CNOT(x, y)]
+    return smaller_gates(op)
