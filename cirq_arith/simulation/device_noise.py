@@ -1,0 +1,121 @@
+"""The noise of a device that is described by error rates, as in a hardware config."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+import cirq
+
+
+@dataclasses.dataclass(frozen=True)
+class QubitCalibration:
+    """The errors of one qubit.
+
+    Attributes:
+        gate_error: The chance of a Pauli error in a one-qubit gate.
+        readout_errors: The chance of reading 0 as 1, and of reading 1 as 0.
+        t1_ns: The time constant of decay.
+        tphi_ns: The time constant of pure dephasing.
+    """
+
+    gate_error: float
+    readout_errors: tuple[float, float]
+    t1_ns: float = math.inf
+    tphi_ns: float = math.inf
+
+    def scaled(self, scale: float) -> QubitCalibration:
+        """Every rate times `scale`, up to the point where the qubit is fully random."""
+        up, down = self.readout_errors
+        readout = min(scale, 1 / (up + down)) if up + down else 0
+        return QubitCalibration(
+            min(self.gate_error * scale, 3 / 4),
+            (up * readout, down * readout),
+            self.t1_ns / scale,
+            self.tphi_ns / scale,
+        )
+
+
+@dataclasses.dataclass(frozen=True)
+class Durations:
+    """How long each kind of operation takes, in nanoseconds."""
+
+    one_qubit: float
+    two_qubit: float
+    measurement: float
+
+    def of(self, moment: cirq.Moment) -> float:
+        """A moment lasts as long as its longest operation. Z rotations take no time."""
+        return max(map(self._of_operation, moment), default=0)
+
+    def _of_operation(self, op: cirq.Operation) -> float:
+        if isinstance(op.gate, cirq.MeasurementGate):
+            return self.measurement
+        if is_virtual(op):
+            return 0
+        return self.one_qubit if len(op.qubits) == 1 else self.two_qubit
+
+
+def is_virtual(op: cirq.Operation) -> bool:
+    """Whether a device applies `op` in software, by a change of frame."""
+    return isinstance(op.gate, cirq.ZPowGate)
+
+
+class DeviceNoise(cirq.NoiseModel):
+    """Depolarizing after each gate, decay on idle qubits and bit flips before readout.
+
+    A gate's quoted error already includes the decay during it.
+    """
+
+    def __init__(
+        self,
+        calibration: Mapping[cirq.Qid, QubitCalibration],
+        coupler_error: Callable[[cirq.Qid, cirq.Qid], float],
+        durations: Durations,
+        scale: float,
+    ) -> None:
+        self._calibration = {qubit: entry.scaled(scale) for qubit, entry in calibration.items()}
+        self._coupler_error = coupler_error
+        self._durations = durations
+        self._scale = scale
+
+    def noisy_moment(self, moment: cirq.Moment, system_qubits: Sequence[cirq.Qid]) -> cirq.OP_TREE:
+        if self.is_virtual_moment(moment):
+            return moment
+        if strangers := moment.qubits - self._calibration.keys():
+            raise ValueError(f"{min(strangers)} is not on the device. Use compile_for first.")
+        measured = [q for op in moment if cirq.is_measurement(op) for q in op.qubits]
+        gates = [op for op in moment if not (cirq.is_measurement(op) or is_virtual(op))]
+        busy = {*measured, *(qubit for op in gates for qubit in op.qubits)}
+        time = self._durations.of(cirq.Moment(gates))
+        before = [cirq.bit_flip(p)(q) for q in measured if (p := self._readout_error(q))]
+        after = [
+            *(channel for op in gates for channel in self._depolarizing(op)),
+            *(c for q in system_qubits if q not in busy for c in self._decay(q, time)),
+        ]
+        return [*_virtual(before), moment, *_virtual(after)]
+
+    def _readout_error(self, qubit: cirq.Qid) -> float:
+        return sum(self._calibration[qubit].readout_errors) / 2
+
+    def _depolarizing(self, op: cirq.Operation) -> Iterator[cirq.Operation]:
+        if len(op.qubits) > 2:
+            raise ValueError(f"{op} is no native gate, so it has no error rate. Use compile_for.")
+        if len(op.qubits) == 2:
+            error = min(self._coupler_error(*op.qubits) * self._scale, 15 / 16)
+        else:
+            error = sum(self._calibration[qubit].gate_error for qubit in op.qubits)
+        if error:
+            yield cirq.depolarize(error, len(op.qubits)).on(*op.qubits)
+
+    def _decay(self, qubit: cirq.Qid, time: float) -> Iterator[cirq.Operation]:
+        entry = self._calibration[qubit]
+        if damping := -math.expm1(-time / entry.t1_ns):
+            yield cirq.amplitude_damp(damping).on(qubit)
+        if flip := -math.expm1(-time / entry.tphi_ns) / 2:
+            yield cirq.phase_flip(flip).on(qubit)
+
+
+def _virtual(channels: Sequence[cirq.Operation]) -> Sequence[cirq.Moment]:
+    return cirq.Circuit(channel.with_tags(cirq.VirtualTag()) for channel in channels).moments

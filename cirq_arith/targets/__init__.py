@@ -1,0 +1,6 @@
+"""What a device is: qubits, couplers, native gates and errors."""
+
+from cirq_arith.targets.config import load_target
+from cirq_arith.targets.target import Target
+
+__all__ = ["Target", "load_target"]
