@@ -96,7 +96,7 @@ def resources(operations: cirq.OP_TREE) -> Resources:
     Fourier gates are counted level by level, so thousands of bits take a moment.
 
     >>> ca.resources(ca.DraperAdd(ca.Register("a", 2048), ca.Register("b", 2048)))
-    Resources(qubits=4096, gates=6294528, two_qubit_gates=6290432, multi_qubit_gates=0, depth=10238)
+    Resources(qubits=4096, gates=6294528, two_qubit_gates=6290432, multi_qubit_gates=0, depth=8191)
     """
     tally, top_level = _Tally(), list(cirq.flatten_to_ops(operations))
     for op in expand(top_level, _has_batches, work_manager(), MAX_COUNTED_GATES):

@@ -77,3 +77,12 @@ def smaller_gates(
         first, second = op.qubits
         return cirq.two_qubit_matrix_to_cz_operations(first, second, matrix, allow_partial_czs=True)
     return list(cirq.quantum_shannon_decomposition(list(op.qubits), matrix))
+
+
+def work_qubits(operations: cirq.OP_TREE) -> int:
+    """How many qubits the library's gates among `operations` take from `work_manager`."""
+    gates = (op.gate for op in cirq.flatten_to_ops(operations))
+    return max(
+        (g._work_needed() - g._work_given() for g in gates if isinstance(g, RegisterGate)),
+        default=0,
+    )

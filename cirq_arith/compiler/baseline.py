@@ -1,0 +1,64 @@
+"""Cirq's own router, as a floor: the compiler never returns more entanglers than it would."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import cirq
+import networkx as nx
+
+from cirq_arith.compiler.blocks import Routed
+from cirq_arith.compiler.embedding import Graph
+from cirq_arith.compiler.entanglers import size
+from cirq_arith.compiler.reading import Program, plain_steps
+from cirq_arith.compiler.steps import Step
+from cirq_arith.gates import primitives
+from cirq_arith.gates.expansion import smaller_gates, work_manager
+from cirq_arith.targets.target import Entangler
+
+# Beyond this many gates Cirq's router takes minutes, and has never come close.
+_MAX_GATES = 20_000
+
+
+def _small_gates(operations: cirq.OP_TREE, manager: cirq.QubitManager) -> Iterator[cirq.Operation]:
+    for op in primitives(operations):
+        if len(op.qubits) > 2 and not cirq.is_measurement(op):
+            yield from _small_gates(smaller_gates(op, manager), manager)
+        elif op.qubits and not cirq.is_measurement(op):
+            yield op
+
+
+def _steps(circuit: cirq.AbstractCircuit) -> list[Step]:
+    return [
+        step
+        for op in circuit.all_operations()
+        for step in plain_steps(op, [qubit.x for qubit in op.qubits])  # type: ignore[attr-defined]
+    ]
+
+
+def better_by_cirq(
+    circuit: cirq.AbstractCircuit, program: Program, graph: Graph, entangler: Entangler, gates: int
+) -> Routed | None:
+    """Cirq's routing, if it has fewer than `gates` entanglers. Its wires never change names."""
+    if not 0 < gates < _MAX_GATES:
+        return None
+    operations = list(_small_gates(circuit.all_operations(), work_manager()))
+    if any(qubit not in program.start for op in operations for qubit in op.qubits):
+        return None
+    line = {qubit: cirq.LineQubit(wire) for qubit, wire in program.start.items()}
+    logical = cirq.Circuit(
+        cirq.I.on_each(line.values()), (op.transform_qubits(line) for op in operations)
+    )
+    if size(_steps(logical), entangler).gates >= gates:
+        return None
+    router = cirq.RouteCQC(nx.relabel_nodes(graph.networkx, cirq.LineQubit))
+    routed, placed, swapped = router.route_circuit(logical)
+    steps = _steps(routed)
+    if size(steps, entangler).gates >= gates:
+        return None
+    number = {cirq.LineQubit(node): node for node in graph.nodes}.__getitem__
+    return Routed(
+        steps,
+        {wire: number(placed[line[qubit]]) for qubit, wire in program.start.items()},
+        {wire: number(swapped[placed[line[qubit]]]) for qubit, wire in program.end.items()},
+    )

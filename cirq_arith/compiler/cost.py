@@ -1,0 +1,65 @@
+"""What a compiled circuit costs on its device."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+
+import cirq
+
+from cirq_arith.simulation.device_noise import QubitCalibration, is_virtual
+from cirq_arith.targets import Target
+
+
+@dataclasses.dataclass(frozen=True)
+class Cost:
+    """The size of a compiled circuit.
+
+    Attributes:
+        qubits: Device qubits in use, work qubits included.
+        one_qubit_gates: One-qubit gates, without Z rotations that the device does in software.
+        two_qubit_gates: Entanglers.
+        depth: Moments, the measurement included.
+        two_qubit_depth: Moments that hold an entangler.
+        duration_ns: The time of one shot, if the gates of a moment run side by side.
+        success: The chance that no gate, idle qubit or readout errs, from the calibration. Some
+            errors leave the answer right, so that comes more often than this.
+    """
+
+    qubits: int
+    one_qubit_gates: int
+    two_qubit_gates: int
+    depth: int
+    two_qubit_depth: int
+    duration_ns: float
+    success: float
+
+
+def idle_rate(entry: QubitCalibration) -> float:
+    """Pauli errors per nanosecond on an idle qubit."""
+    return (1 / entry.t1_ns + 1 / entry.tphi_ns) / 2
+
+
+def cost_of(circuit: cirq.AbstractCircuit, qubits: int, target: Target) -> Cost:
+    """The cost of a circuit of native gates."""
+    errors: list[float] = []
+    gates, layers, duration, decay = [0, 0, 0], 0, 0.0, 0.0
+    started: dict[cirq.Qid, float] = {}
+    for moment in circuit:
+        time, busy = target.durations.of(moment), set[cirq.Qid]()
+        duration += time
+        for op in moment:
+            entries = [target.calibration[qubit] for qubit in op.qubits]
+            if isinstance(op.gate, cirq.MeasurementGate):
+                errors += [sum(entry.readout_errors) / 2 for entry in entries]
+                time = 0
+            elif not is_virtual(op):
+                gates[len(entries)] += 1
+                two = len(entries) == 2
+                errors.append(target.coupler_error(*op.qubits) if two else entries[0].gate_error)
+                busy.update(op.qubits)
+                started.update(zip(op.qubits, map(idle_rate, entries)))
+        layers += any(len(op.qubits) == 2 and not cirq.is_measurement(op) for op in moment)
+        decay += time * math.fsum(rate for qubit, rate in started.items() if qubit not in busy)
+    success = math.prod(1 - error for error in errors) * math.exp(-decay)
+    return Cost(qubits, gates[1], gates[2], len(circuit), layers, duration, success)
