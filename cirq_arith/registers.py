@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias, overload
@@ -311,8 +312,14 @@ def result_register(
                 "precision you want, and pass inexact=True to the operation."
             )
         places = max(places, needed)
-    width = max(_width_for(int(end * 2**places), low < 0) for end in (low, high))
-    return Register(name, width, signed=low < 0, fraction_bits=places)
+    return register_for(name, low, high, places)
+
+
+def register_for(name: str, low: Exact, high: Exact, fraction_bits: int) -> Register:
+    """The narrowest register with `fraction_bits` whose range covers `low` to `high`."""
+    ends = math.floor(low * 2**fraction_bits), math.ceil(high * 2**fraction_bits)
+    width = max(_width_for(end, low < 0) for end in ends)
+    return Register(name, width, signed=low < 0, fraction_bits=fraction_bits)
 
 
 def listed(xs: Any, name: str) -> list[Any]:

@@ -1,0 +1,115 @@
+"""The circuit of each arithmetic command. Every operand is loaded into a register."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from fractions import Fraction
+
+import cirq
+
+from cirq_arith import gates
+from cirq_arith._values import binary_places, exact, number_text
+from cirq_arith.cli.problem import Problem
+from cirq_arith.registers import Register, register_for, result_register
+
+MAX_VALUES = 64
+
+
+def add(args: argparse.Namespace) -> Problem:
+    """`A + B`, in place."""
+    return _sum(args, 1)
+
+
+def subtract(args: argparse.Namespace) -> Problem:
+    """`A - B`, in place."""
+    return _sum(args, -1)
+
+
+def multiply(args: argparse.Namespace) -> Problem:
+    """`A * B`, into a fresh register."""
+    a, b = _operand("a", args.a, args), _operand("b", args.b, args)
+    out = result_register("out", [a], [b])
+    op = gates.QFTMultiply(out, a, b, cutoff=args.cutoff, half_carry=args.half_carry)
+    title = f"{_text(args.a)} * {_text(args.b)}"
+    return _problem(title, {a: args.a, b: args.b}, op, out, args.a * args.b)
+
+
+def dot(args: argparse.Namespace) -> Problem:
+    """The inner product, into a fresh register."""
+    if len(args.a) != len(args.b):
+        raise ValueError(
+            f"A has {len(args.a)} numbers and B has {len(args.b)}. Give as many of each."
+        )
+    xs, ws = _operands("x", args.a, args), _operands("w", args.b, args)
+    out = result_register("out", list(xs), list(ws))
+    op = gates.InnerProduct(out, list(xs), list(ws), cutoff=args.cutoff, half_carry=args.half_carry)
+    title = f"({_list_text(args.a)}) . ({_list_text(args.b)})"
+    return _problem(title, xs | ws, op, out, sum(x * w for x, w in zip(args.a, args.b)))
+
+
+def mean(args: argparse.Namespace) -> Problem:
+    """The mean, into a fresh register. A mean that the register holds is certain either way."""
+    xs, true_mean = _operands("x", args.values, args), Fraction(sum(args.values), len(args.values))
+    needed, places = binary_places(true_mean), args.fraction_bits
+    if places is None:
+        places = max(x.fraction_bits for x in xs) + 2 if needed is None else needed
+    nearest = Fraction(round(true_mean * 2**places), 2**places)
+    if nearest != true_mean and not args.inexact:
+        raise ValueError(
+            f"The mean is {true_mean}, which {places} fraction bits cannot hold. Pass --inexact to "
+            "get the nearest value with a chance of over 40%."
+        )
+    ends = [end for x in xs for end in (x.format.min_value, x.format.max_value)]
+    out = register_for("out", min(ends), max(ends), places)
+    op = gates.Mean(out, list(xs), cutoff=args.cutoff, half_carry=args.half_carry, inexact=True)
+    return _problem(f"mean({_list_text(args.values)})", xs, op, out, nearest)
+
+
+def _sum(args: argparse.Namespace, sign: int) -> Problem:
+    b = _operand("b", args.b, args)
+    a = result_register("a", [_operand("a", args.a, args), b], [1, sign])
+    if args.method == "draper":
+        op = gates.DraperAdd(a, b, cutoff=args.cutoff, half_carry=args.half_carry)
+    elif args.cutoff or args.half_carry:
+        raise ValueError(f"--method {args.method} has no QFT, so no --cutoff or --half-carry.")
+    else:
+        op = gates.RippleAdd(a, b, method=args.method)
+    title = f"{_text(args.a)} {'+' if sign > 0 else '-'} {_text(args.b)}"
+    return _problem(title, {a: args.a, b: args.b}, op**sign, a, args.a + sign * args.b)
+
+
+def _operand(name: str, value: Fraction, args: argparse.Namespace) -> Register:
+    least = register_for(name, min(value, 0), max(value, 0), binary_places(value) or 0)
+    if args.bits is None:
+        return least
+    if args.bits < least.width:
+        raise ValueError(f"{_text(value)} needs {least.width} bits, and --bits is {args.bits}.")
+    return Register(name, args.bits, signed=least.signed, fraction_bits=least.fraction_bits)
+
+
+def _operands(
+    prefix: str, values: Sequence[Fraction], args: argparse.Namespace
+) -> dict[Register, Fraction]:
+    if len(values) > MAX_VALUES:
+        raise ValueError(f"There are {len(values)} numbers, and the limit is {MAX_VALUES}.")
+    return {_operand(f"{prefix}{index}", value, args): value for index, value in enumerate(values)}
+
+
+def _text(value: Fraction) -> str:
+    return str(float(value)) if value.denominator != 1 and abs(value) < 1e6 else number_text(value)
+
+
+def _list_text(values: Sequence[Fraction]) -> str:
+    return ", ".join(map(_text, values))
+
+
+def _problem(
+    title: str,
+    loads: dict[Register, Fraction],
+    op: cirq.Operation,
+    result: Register,
+    expected: Fraction,
+) -> Problem:
+    loading = [register.load(value) for register, value in loads.items()]
+    return Problem(title, cirq.Circuit(loading, op, result.measure()), result, exact(expected))

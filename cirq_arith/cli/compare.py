@@ -1,0 +1,50 @@
+"""`cirq-arith compare`: which adder to run on a device."""
+
+from __future__ import annotations
+
+import argparse
+
+from cirq_arith.cli import numbers
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    """Adds the `compare` command."""
+    parser = commands.add_parser(
+        "compare",
+        help="rank the adders and cutoffs for a device",
+        description="Compile every adder for a device, and rank them by predicted success.",
+        epilog="example: cirq-arith compare --bits 4 --target willow_pink",
+    )
+    parser.set_defaults(handler=_run)
+    parser.add_argument(
+        "--bits",
+        type=numbers.bit_count,
+        required=True,
+        metavar="N",
+        help="the width of both numbers",
+    )
+    parser.add_argument(
+        "--target",
+        default="willow_pink",
+        help="a device such as willow_pink or ionq_forte, or a TOML file (default: %(default)s)",
+    )
+    parser.add_argument("--carry-out", action="store_true", help="make the sum one bit wider")
+    parser.add_argument(
+        "--sort",
+        choices=("success", "two_qubit_gates", "duration_ns"),
+        default="success",
+        help="what to rank by (default: %(default)s)",
+    )
+    parser.add_argument("--json", action="store_true", help="print a JSON list")
+
+
+def _run(args: argparse.Namespace) -> None:
+    from cirq_arith.compiler import compare_adders
+
+    table = compare_adders(args.bits, args.target, carry_out=args.carry_out)
+    table = table.sort_values(args.sort, ascending=args.sort != "success", kind="stable")
+    if args.json:
+        print(table.to_json(orient="records"))
+    else:
+        formats = {"duration_ns": "{:,.0f}".format, "success": "{:.3f}".format}
+        print(table.to_string(index=False, formatters=formats))

@@ -1,0 +1,64 @@
+"""Draws or exports a calculation's circuit instead of running it."""
+
+from __future__ import annotations
+
+import argparse
+
+from cirq_arith.cli.problem import Problem
+
+MAX_DRAWN_CELLS = 200_000
+MAX_EXPORTED_GATES = 1_000_000
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the options that `show` reads."""
+    group = parser.add_argument_group("printing the circuit instead of running it")
+    choice = group.add_mutually_exclusive_group()
+    choice.add_argument("--draw", action="store_true", help="draw its gates")
+    choice.add_argument(
+        "--export", choices=("qasm2", "qasm3", "json", "jaquzzi"), help="print it in this format"
+    )
+    group.add_argument(
+        "--compiled", action="store_true", help="print the circuit as compiled for --target"
+    )
+
+
+def check(args: argparse.Namespace) -> None:
+    """Refuses options that would be ignored."""
+    if args.draw or args.export:
+        if args.submit or args.json:
+            raise ValueError("--draw and --export run nothing, so they take no --submit or --json.")
+    elif args.compiled:
+        raise ValueError("--compiled needs --draw or --export.")
+
+
+def show(problem: Problem, args: argparse.Namespace) -> None:
+    """Prints the circuit."""
+    import cirq
+
+    from cirq_arith import formats, gates
+    from cirq_arith.compiler import compile_for
+
+    circuit = (
+        compile_for(problem.circuit, args.target).circuit if args.compiled else problem.circuit
+    )
+    if args.export == "json":
+        print(cirq.to_json(circuit))
+        return
+    size = gates.resources(circuit)
+    if args.draw and size.qubits * size.gates > MAX_DRAWN_CELLS:
+        raise ValueError(
+            f"{size.gates:,} gates on {size.qubits:,} qubits are too many to draw: the limit on "
+            f"their product is {MAX_DRAWN_CELLS:,}. Use smaller numbers, or --export."
+        )
+    if size.gates > MAX_EXPORTED_GATES:
+        raise ValueError(
+            f"The circuit has {size.gates:,} gates, and the limit is {MAX_EXPORTED_GATES:,}. "
+            "Use a --cutoff, or --export json, which keeps each operation whole."
+        )
+    if args.draw:
+        print(circuit if args.compiled else cirq.Circuit(gates.primitives(circuit)))
+    elif args.export == "jaquzzi":
+        print(formats.to_jaquzzi(circuit), end="")
+    else:
+        print(formats.to_qasm(circuit, version=int(args.export[-1])), end="")
