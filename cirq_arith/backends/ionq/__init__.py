@@ -1,0 +1,1 @@
+"""Runs circuits through IonQ's API."""

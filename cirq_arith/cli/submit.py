@@ -1,0 +1,111 @@
+"""Runs a calculation at IonQ or Google, and asks before anything that costs money."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+import sys
+from typing import TYPE_CHECKING
+
+from cirq_arith.cli import job
+from cirq_arith.cli.problem import Problem
+from cirq_arith.cli.report import Summary, print_outcome
+
+if TYPE_CHECKING:
+    from cirq_arith.targets import Target
+
+
+def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
+    """Sends one job to IonQ, and prints its outcome."""
+    from cirq_arith.backends import IonQSampler
+    from cirq_arith.backends.ionq.client import Client
+
+    sampler = IonQSampler(
+        target,
+        backend=args.submit,
+        noise_model=args.noise_model,
+        debiasing=args.debias,
+        seed=args.seed,
+        **job.timeout(args),
+    )
+    compiled = sampler.compile(problem.circuit)
+    price = sampler.estimate_cost(compiled, args.shots)
+    if args.submit == "qpu":
+        method = f"IonQ {sampler.backend}, debiasing {'on' if sampler.debiasing else 'off'}"
+        cost = (
+            "unknown, since the target lists no prices"
+            if price is None
+            else f"${price:,.2f} at list prices; your contract may differ"
+        )
+    else:
+        method, cost = f"IonQ simulator, noise model {sampler.noise_model}", None
+    summary = Summary.of(problem, compiled, method)
+    if args.dry_run:
+        _describe(summary, args.shots, cost)
+        _print_unsent(sampler.preview(compiled, args.shots))
+        return
+    Client()  # complains of a missing key before the user is asked anything
+    if args.submit == "qpu":
+        _describe(summary, args.shots, cost)
+        _confirm(args)
+    sent = sampler.submit(compiled, args.shots, notes={job.SUMMARY: dataclasses.asdict(summary)})
+    if args.no_wait:
+        print(json.dumps({"job": sent.id}) if args.json else sent.id)
+    else:
+        job.print_result(sent, args)
+
+
+def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> None:
+    """Runs on Google's virtual machine or on a real processor, and prints the outcome."""
+    import cirq_google
+
+    from cirq_arith.backends import GoogleSampler
+
+    real = args.submit == "qpu"
+    if real and args.dry_run:
+        # Even asking for the real device is a request, so the published one stands in.
+        published = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
+        sampler = GoogleSampler(target, engine=published)
+    elif real:
+        if not args.project:
+            raise ValueError("A Google QPU needs --project, a Cloud project with access to it.")
+        engine = cirq_google.Engine(project_id=args.project)
+        sampler = GoogleSampler(target, engine=engine, processor_id=args.processor)
+    else:
+        sampler = GoogleSampler(target, seed=args.seed)
+    compiled = sampler.compile(problem.circuit)
+    processor = args.processor or target.google_processor
+    method = f"Google {'processor' if real else 'virtual machine'} {processor}"
+    summary = Summary.of(problem, compiled, method)
+    if real or args.dry_run:
+        request = sampler.preview(compiled, args.shots)  # also checks the engine's limits
+        _describe(summary, args.shots, "set by your agreement with Google" if real else None)
+        if args.dry_run:
+            _print_unsent(request)
+            return
+        _confirm(args)
+    print_outcome(summary, sampler.run(compiled, repetitions=args.shots), as_json=args.json)
+
+
+def _describe(summary: Summary, shots: int, cost: str | None) -> None:
+    print(f"{summary.title} on {summary.method}", file=sys.stderr)
+    print(f"{summary.size}; {shots:,} shots", file=sys.stderr)
+    if cost:
+        print(f"Estimated cost: {cost}", file=sys.stderr)
+
+
+def _print_unsent(request: dict) -> None:
+    print(json.dumps(request))
+    print("Dry run: nothing was sent.", file=sys.stderr)
+
+
+def _confirm(args: argparse.Namespace) -> None:
+    if args.yes:
+        return
+    print("Send this job? [y/N] ", end="", file=sys.stderr, flush=True)
+    answer = sys.stdin.readline() if sys.stdin else ""
+    if not (answer and sys.stdin.isatty()):
+        print(file=sys.stderr)  # no Enter key ended the prompt's line
+    if answer.strip().lower() not in ("y", "yes"):
+        raise RuntimeError("Nothing was sent. Answer yes, or pass --yes, to send the job.")
