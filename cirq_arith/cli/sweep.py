@@ -8,6 +8,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from cirq_arith.cli.arithmetic import METHODS
+
 _LONGEST_RANGE = 10_000
 
 _EXAMPLES = """\
@@ -44,9 +46,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     add_list(group, "--bits", widths, "operand widths, such as 4,16 or 2-8", required=True)
     add_list(group, "--cutoff", cutoffs, "cutoffs, such as 3,7,full or 2-12 (default: full)")
     add_list(group, "--operation", names, "add (default), multiply, qft")
-    add_list(
-        group, "--method", names, "adders: draper (default), cuccaro, takahashi, vbe, genadder"
-    )
+    add_list(group, "--method", names, f"adders: {', '.join(METHODS)} (default: draper)")
     group.add_argument(
         "--half-carry", action="store_true", help="correct each cut by half the missing carry"
     )

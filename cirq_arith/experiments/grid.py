@@ -1,0 +1,194 @@
+"""Checks the options of a sweep, and lists its points."""
+
+import itertools
+import math
+import numbers
+import os
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, TypeVar
+
+from cirq_arith.experiments.engines import ENGINES, choose_engine
+from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
+from cirq_arith.experiments.workloads import INPUTS, MAX_BITS, METHODS, Inputs, Workload, size_of
+from cirq_arith.targets import Target, load_target
+
+MAX_POINTS = 10_000
+MAX_GATES = 2_500_000
+MAX_SAMPLES = 10_000
+MAX_SHOTS = 10**9
+MAX_SEED = 2**32 - 1
+
+T = TypeVar("T")
+Noise = tuple[str, float, float | None, Target | None]
+
+
+def list_workloads(
+    *, operation: Any, method: Any, bits: Any, cutoff: Any, half_carry: bool
+) -> list[Workload]:
+    """Every combination that makes sense: a ripple adder has no cutoff, a QFT no method."""
+    operations = _each(operation, "operation", lambda x: _choice(x, "operation", MAX_BITS))
+    methods = _each(method, "method", lambda x: _choice(x, "method", METHODS))
+    if "add" not in operations and methods != ["draper"]:
+        raise ValueError("method chooses among adders, but the operations do not include add.")
+    cutoffs = _each(
+        cutoff, "cutoff", lambda x: None if x in (None, "full") else whole(x, "cutoff", 1, 10**6)
+    )
+    narrowest = min(operations, key=MAX_BITS.__getitem__)
+    widths = _each(
+        bits, "bits", lambda x: whole(x, f"bits for {narrowest}", 1, MAX_BITS[narrowest])
+    )
+    _require_few(len(widths) * len(cutoffs))
+
+    workloads = []
+    for name, width in itertools.product(operations, widths):
+        for kind in methods if name == "add" else [""]:
+            uncut = Workload(name, kind, width, None, half_carry=False)
+            corrected = bool(half_carry) and name != "qft"
+            cut = [Workload(name, kind, width, m, corrected) for m in cutoffs]
+            workloads += [uncut] if uncut.is_ripple else cut
+    return workloads
+
+
+def list_noises(
+    *, noise: Any, rate: Any, one_qubit_rate: float | None, target: Any, scale: Any
+) -> list[Noise]:
+    """Each noise at each rate, then each target at each scale."""
+    noises: list[Noise] = []
+    names = []
+    if noise is not None or target is None:
+        names = _each("depolarizing" if noise is None else noise, "noise", _noise_name)
+        if rate is None:
+            raise ValueError(f"Give the rate of the {names[0]} noise, such as 1e-3, or a target.")
+        for name, each in itertools.product(names, _each(rate, "rate", lambda x: _rate(x, "rate"))):
+            # Rounding keeps 0.003 / 10 from being written 0.00030000000000000003.
+            single = float(f"{each / 10:.12g}") if one_qubit_rate is None else one_qubit_rate
+            single = _rate(single, "one_qubit_rate")
+            noises.append((name, each, single if name in GATE_NOISES else None, None))
+    elif rate is not None:
+        raise ValueError("A target has its own rates: give a scale for them, or name a noise too.")
+    if one_qubit_rate is not None and not GATE_NOISES.keys() & names:
+        raise ValueError(f"one_qubit_rate applies only to {', '.join(GATE_NOISES)} noise.")
+
+    if target is None:
+        if scale is not None:
+            raise ValueError("scale multiplies the noise of a target, but no target is given.")
+        return noises
+    scales = _each(1 if scale is None else scale, "scale", lambda x: _rate(x, "scale", math.inf))
+    labels: set[str] = set()
+    for device in map(load_target, _each(target, "target", lambda x: x)):
+        # The prefix keeps a spreadsheet from taking any name for a formula, number or date.
+        name = "".join(c if c.isprintable() and c != ";" else " " for c in device.name).strip()
+        if name in labels:
+            raise ValueError(f"Two targets are named {name!r}. Give each its own name.")
+        labels.add(name)
+        noises += [(TARGET_PREFIX + name, each, None, device) for each in scales]
+    return noises
+
+
+def list_points(
+    workloads: list[Workload],
+    noises: list[Noise],
+    *,
+    inputs: Any,
+    samples: int,
+    shots: int,
+    seed: int,
+    engine: str,
+) -> list[Point]:
+    """Each workload under each noise. Raises a `ValueError` if any one of them cannot run."""
+    _require_few(len(workloads) * len(noises))
+    inputs = _inputs(inputs, workloads)
+    samples = whole(samples, "samples", 1, MAX_SAMPLES)
+    shared = (
+        inputs,
+        samples if inputs in ("random", "superposition") else 1,
+        whole(shots, "shots", 1, MAX_SHOTS),
+        whole(seed, "seed", 0, MAX_SEED),
+        _choice(engine, "engine", ENGINES),
+    )
+    points = [
+        Point(workload, name, rate, single, *shared, target)
+        for workload in workloads
+        for name, rate, single, target in noises
+    ]
+    # The widest comes first, so that a sweep which is too large is refused at once.
+    for point in sorted(points, key=lambda p: (p.workload.bits, p.workload.cutoff or math.inf))[
+        ::-1
+    ]:
+        _require_feasible(point)
+    return points
+
+
+def _require_feasible(point: Point) -> None:
+    workload = point.workload
+    size = size_of(workload.simplified())
+    name = f"{workload.operation} on {workload.bits} bits"
+    if size.gates > MAX_GATES:
+        raise ValueError(
+            f"{name} has {size.gates:,} gates, and a sweep takes at most {MAX_GATES:,}. "
+            "Use fewer bits or a lower cutoff."
+        )
+    if point.target is not None and size.qubits > len(point.target.qubits):
+        raise ValueError(
+            f"{name} needs {size.qubits} qubits, and {point.target.name} has "
+            f"{len(point.target.qubits)}. Use fewer bits."
+        )
+    choose_engine(point, size.qubits)
+
+
+def _require_few(points: int) -> None:
+    if points > MAX_POINTS:
+        raise ValueError(f"The sweep has over {MAX_POINTS:,} points, which is the limit. Split it.")
+
+
+def _inputs(inputs: Any, workloads: list[Workload]) -> Inputs:
+    if isinstance(inputs, str):
+        return _choice(inputs, "inputs", INPUTS, ", or the operands' values")
+    bits = min(workload.bits for workload in workloads)
+    values = list(itertools.islice(inputs, 3)) if isinstance(inputs, Iterable) else [inputs]
+    count = 1 if all(workload.operation == "qft" for workload in workloads) else 2
+    if len(values) != count:
+        raise ValueError(f"inputs must be {'two values' if count == 2 else 'one value for qft'}.")
+    for value in values:
+        if not isinstance(value, numbers.Integral) or not 0 <= int(value) < 2**bits:
+            shown = f"{value!r} is" if len(values) == 1 else "one is"
+            raise ValueError(
+                f"inputs must be whole numbers from 0 that fit in {bits} bits, and {shown} not."
+            )
+    return tuple(map(int, values))
+
+
+def _each(values: Any, name: str, check: Callable[[Any], T]) -> list[T]:
+    """One value or several, checked, without repeats."""
+    if isinstance(values, str | os.PathLike) or not isinstance(values, Iterable):
+        values = [values]
+    checked = [check(value) for value in itertools.islice(values, MAX_POINTS + 1)]
+    _require_few(len(checked))
+    if not checked:
+        raise ValueError(f"{name} must have at least one value.")
+    return list(dict.fromkeys(checked))
+
+
+def _choice(value: Any, name: str, choices: Collection[str], others: str = "") -> str:
+    if value not in list(choices):
+        raise ValueError(f"Unknown {name} {value!r}. Choose from {', '.join(choices)}{others}.")
+    return str(value)
+
+
+def _noise_name(value: Any) -> str:
+    return _choice(str(value).replace("_", "-"), "noise", NOISES, ", or give a target")
+
+
+def whole(value: Any, name: str, least: int, most: int) -> int:
+    """`value` as an int, or a `ValueError` that gives its range."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not (is_whole and least <= value <= most):
+        raise ValueError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
+    return int(value)
+
+
+def _rate(value: Any, name: str, most: float = 1) -> float:
+    if not (isinstance(value, numbers.Real) and 0 <= float(value) <= most and math.isfinite(value)):
+        limit = "up" if most == math.inf else f"to {most}"
+        raise ValueError(f"{name} must be a number from 0 {limit}, not {value!r}.")
+    return abs(float(value))

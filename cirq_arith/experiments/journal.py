@@ -1,0 +1,104 @@
+"""Saves rows as they finish, so that a sweep which was killed can resume."""
+
+import contextlib
+import csv
+import os
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import filelock
+
+from cirq_arith.experiments import results
+from cirq_arith.experiments.results import Row
+from cirq_arith.formats.text import read_text
+
+_HEADER = results.HEADER.encode()
+# Long enough for the workers of a killed sweep, which share its lock, to notice and stop.
+_LOCK_SECONDS = 2
+_UNTOUCHED = "It has not been changed. Choose another file, or move this one away."
+
+
+@contextlib.contextmanager
+def open_journal(
+    path: Path, experiment: str, points: int
+) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
+    """Locks a results file. Gives the rows that it holds, and a function that adds one.
+
+    Args:
+        path: The file, which need not exist.
+        experiment: What every row of the file must have in that column.
+        points: The number of rows when the sweep is complete.
+
+    Raises:
+        ValueError: If the file holds anything else, or another sweep is writing to it.
+    """
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} is not an ordinary file. Name a file such as sweep.csv.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with _locked(path):
+        rows, length = _recover(path, experiment, points)
+
+        def append(text: bytes) -> None:
+            nonlocal length
+            with path.open("ab") as file:
+                file.truncate(length)  # drops a line that a kill cut short
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            length += len(text)
+
+        if not length:
+            append(_HEADER)
+        yield rows, lambda row: append(results.format_row(row).encode())
+
+
+@contextlib.contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    real = path.resolve()
+    marker = real.with_name(f".{real.name}.lock")
+    try:
+        lock = filelock.FileLock(marker).acquire(_LOCK_SECONDS)
+    except filelock.Timeout:
+        raise ValueError(f"Another sweep is writing to {path}. Let it finish first.") from None
+    with lock:
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):  # on Windows, releasing the lock removes it
+                marker.unlink()
+
+
+def _recover(path: Path, experiment: str, points: int) -> tuple[list[Row], int]:
+    """The finished rows of a file, and the number of bytes that they take."""
+    if not path.exists():
+        return [], 0
+    text = read_text(path, max_bytes=results.MAX_BYTES)
+    data = path.read_bytes()
+    if len(data) < len(_HEADER) and _HEADER.startswith(data):
+        return [], 0
+    length = data.rfind(b"\n") + 1
+    as_written = data.startswith(_HEADER)
+    # A last line that reaches its last cell shows whose it is. Another's must not be dropped.
+    cells = next(csv.reader([data[length:].decode(errors="replace").strip()])) if as_written else []
+    if len(cells) >= len(results.COLUMNS) and not experiment.startswith(cells[-1]):
+        raise _foreign(path)
+    try:
+        rows = results.parse_rows(data[:length].decode() if as_written else text, path)
+    except ValueError as error:
+        raise ValueError(f"{error} {_UNTOUCHED}") from None
+    if any(row["experiment"] != experiment for row in rows):
+        raise _foreign(path)
+    distinct = {results.key(row): row for row in rows}
+    if not as_written and len(distinct) < points:
+        raise ValueError(
+            f"{path} was saved again by another program, so rows cannot safely be added. "
+            + _UNTOUCHED
+        )
+    return list(distinct.values()), length if as_written else len(data)
+
+
+def _foreign(path: Path) -> ValueError:
+    return ValueError(
+        f"{path} holds the results of a different experiment: a sweep resumes only with the "
+        f"same options and targets. {_UNTOUCHED}"
+    )

@@ -1,0 +1,164 @@
+"""Runs a sweep."""
+
+import concurrent.futures
+import contextlib
+import hashlib
+import os
+import sys
+from collections.abc import Generator, Iterable
+from pathlib import Path
+from typing import TypeAlias, TypeVar
+
+import pandas as pd
+import tqdm
+
+from cirq_arith.experiments import grid, results
+from cirq_arith.experiments.engines import evaluate
+from cirq_arith.experiments.executors import default_workers, local_executor
+from cirq_arith.experiments.journal import open_journal
+from cirq_arith.experiments.points import Point
+from cirq_arith.targets import Target
+
+T = TypeVar("T")
+OneOrMore: TypeAlias = T | Iterable[T]
+
+
+def sweep(
+    *,
+    bits: OneOrMore[int],
+    cutoff: OneOrMore[int | str | None] = None,
+    operation: OneOrMore[str] = "add",
+    method: OneOrMore[str] = "draper",
+    half_carry: bool = False,
+    noise: OneOrMore[str] | None = None,
+    rate: OneOrMore[float] | None = None,
+    one_qubit_rate: float | None = None,
+    target: OneOrMore[Target | str | os.PathLike[str]] | None = None,
+    scale: OneOrMore[float] | None = None,
+    inputs: str | OneOrMore[int] = "random",
+    samples: int = 20,
+    shots: int = 10_000,
+    seed: int = 0,
+    engine: str = "auto",
+    out: str | os.PathLike[str] | None = None,
+    executor: concurrent.futures.Executor | None = None,
+    workers: int | None = None,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Simulates every combination of circuit and noise, and returns a row of results for each.
+
+    docs/noise.md defines the noises, the inputs and the columns.
+
+    >>> table = sweep(bits=32, cutoff=[6, None], rate=1e-3, shots=1000)
+    >>> table.loc[table["success"].idxmax(), "cutoff"]
+    6
+
+    Args:
+        bits: Widths of the operands.
+        cutoff: Cutoffs of Fourier circuits. None or "full" is exact.
+        operation: "add", "multiply" or "qft".
+        method: Adders: "draper", or a method of `RippleAdd`.
+        half_carry: Whether cut adders and multipliers have that correction.
+        noise: "depolarizing" (the default, unless there is a target), "dephasing",
+            "amplitude-damping", "over-rotation", "idle" or "readout".
+        rate: Errors per two-qubit gate, per idle moment or per measured bit.
+        one_qubit_rate: The error per one-qubit gate. By default a tenth of each rate.
+        target: Devices to compile for and simulate with their own noise.
+        scale: Factors on the noise of each target. By default 1.
+        inputs: "random", "worst", "superposition", or the values of the operands.
+        samples: How many random inputs or superpositions are averaged.
+        shots: Shots for each row that is sampled, shared among its inputs.
+        seed: Fixes the inputs and the shots, wherever the points run.
+        engine: "auto", "product", "density" or "trajectories".
+        out: A CSV file to which rows are added as they finish. The same call resumes it.
+        executor: Runs the points, and is left open. By default, local processes do.
+        workers: The number of local processes. By default one for each core.
+        progress: Whether a long sweep shows a progress bar on standard error.
+
+    Raises:
+        ValueError: If an option is wrong, a point is too large, or `out` holds something else.
+            Nothing has then been run or written.
+    """
+    points = grid.list_points(
+        grid.list_workloads(
+            operation=operation, method=method, bits=bits, cutoff=cutoff, half_carry=half_carry
+        ),
+        grid.list_noises(
+            noise=noise, rate=rate, one_qubit_rate=one_qubit_rate, target=target, scale=scale
+        ),
+        inputs=inputs,
+        samples=samples,
+        shots=shots,
+        seed=seed,
+        engine=engine,
+    )
+    if workers is not None and executor is not None:
+        raise ValueError("Give either workers or an executor, which has its own.")
+    workers = default_workers() if workers is None else grid.whole(workers, "workers", 1, 1024)
+    stamp = {"version": results.VERSION, "experiment": _fingerprint(points)}
+
+    with contextlib.ExitStack() as stack:
+        rows: list[results.Row] = []
+        if out is not None:
+            journal = open_journal(Path(out), str(stamp["experiment"]), len(points))
+            rows, save = stack.enter_context(journal)
+        done = set(map(results.key, rows))
+        pending = [point for point in points if results.key(point.settings()) not in done]
+        if len(pending) + len(rows) > len(points):
+            raise ValueError(f"{out} has rows whose settings were edited. Choose another file.")
+        if pending:
+            executor = executor or stack.enter_context(local_executor(min(workers, len(pending))))
+            finished = _finished(pending, executor, len(rows), progress)
+            for row in stack.enter_context(contextlib.closing(finished)):
+                rows.append(row | stamp)
+                if out is not None:
+                    save(rows[-1])
+    return results.to_table(rows)
+
+
+def _fingerprint(points: list[Point]) -> str:
+    """Names an experiment by all that decides its numbers, in whatever order it was given."""
+    devices = {point.noise: point.target for point in points if point.target is not None}
+    parts = [f"{sorted(point.settings().items())} {point.shots} {point.engine}" for point in points]
+    parts += map(_describe, devices.values())
+    digest = hashlib.sha256("\n".join(sorted(parts)).encode()).hexdigest()
+    return f"x{digest}"[: results.EXPERIMENT_LENGTH]  # the letter keeps it text in a spreadsheet
+
+
+def _describe(target: Target) -> str:
+    errors = sorted(target.calibration.items()), sorted(target.coupler_errors.items())
+    kind = target.entangler, target.google_processor
+    return repr((target.name, *kind, *errors, target.all_to_all_error, target.durations))
+
+
+def _finished(
+    points: list[Point], executor: concurrent.futures.Executor, done: int, progress: bool
+) -> Generator[dict[str, object], None, None]:
+    """The rows of the points, as each finishes."""
+    futures = {executor.submit(evaluate, point) for point in points}
+    bar = tqdm.tqdm(
+        desc="Sweeping",
+        total=done + len(points),
+        initial=done,
+        unit="point",
+        disable=not progress,
+        delay=2,
+        miniters=0,
+        mininterval=0.5 if sys.stderr.isatty() else 10,
+        smoothing=0,
+    )
+    try:
+        while futures:
+            ready, futures = concurrent.futures.wait(futures, 1, "FIRST_COMPLETED")
+            # If a point has failed, those that finished beside it are saved first.
+            for future in sorted(ready, key=lambda future: future.exception() is not None):
+                yield future.result()
+            bar.update(len(ready))
+    except (concurrent.futures.BrokenExecutor, MemoryError) as error:
+        raise RuntimeError(
+            "A worker was killed or ran out of memory. Run the sweep again with fewer workers."
+        ) from error
+    finally:
+        bar.close()
+        for future in futures:
+            future.cancel()

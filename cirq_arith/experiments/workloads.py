@@ -1,0 +1,107 @@
+"""The circuits that a sweep studies, their inputs, and their right answers."""
+
+import dataclasses
+import functools
+import random
+from typing import TypeAlias
+
+import cirq
+import numpy as np
+
+from cirq_arith import gates
+from cirq_arith.gates import ripple_circuits
+from cirq_arith.registers import Register
+
+Inputs: TypeAlias = str | tuple[int, ...]
+
+MAX_BITS = {"add": 4096, "multiply": 128, "qft": 4096}
+METHODS = ("draper", *ripple_circuits.METHODS)
+INPUTS = ("random", "worst", "superposition")
+
+# What an inverse QFT loses at this cutoff is below a float's precision at any width allowed here.
+_EXACT_CUTOFF = 36
+
+
+@dataclasses.dataclass(frozen=True)
+class Workload:
+    """One arithmetic circuit.
+
+    Attributes:
+        operation: "add" is `a += b`, "multiply" is `out += a * b` from 0, and "qft" transforms `a`.
+        method: The kind of adder, or "" for other operations.
+        bits: The width of each operand.
+        cutoff: The cutoff of a Fourier circuit.
+        half_carry: Whether a cut circuit has that correction.
+    """
+
+    operation: str
+    method: str
+    bits: int
+    cutoff: int | None
+    half_carry: bool
+
+    @property
+    def is_ripple(self) -> bool:
+        """Whether the circuit is made of Toffoli and CNOT gates."""
+        return self.method not in ("", "draper")
+
+    def simplified(self) -> "Workload":
+        """The same circuit, with no cutoff if that cuts nothing."""
+        if self.cutoff is not None and self.cutoff < len(self.registers()[0]):
+            return self
+        return dataclasses.replace(self, cutoff=None, half_carry=False)
+
+    def operands(self) -> list[Register]:
+        """The registers that hold inputs."""
+        return [Register(name, self.bits) for name in ("a" if self.operation == "qft" else "ab")]
+
+    def registers(self) -> list[Register]:
+        """All registers, the one that holds the result first."""
+        out = [Register("out", 2 * self.bits)] if self.operation == "multiply" else []
+        return [*out, *self.operands()]
+
+    def gate(self) -> cirq.Operation:
+        """The operation under study."""
+        first, *others = self.registers()
+        if self.operation == "qft":
+            return gates.QFT(first, cutoff=self.cutoff, without_reverse=True)
+        if self.is_ripple:
+            return gates.RippleAdd(first, others[0], method=self.method)
+        if self.operation == "add":
+            return gates.DraperAdd(first, others[0], cutoff=self.cutoff, half_carry=self.half_carry)
+        return gates.QFTMultiply(first, *others, cutoff=self.cutoff, half_carry=self.half_carry)
+
+    def decoder(self) -> list[cirq.Operation]:
+        """Perfect gates that turn the right output into a basis state, if it is not one."""
+        if self.operation != "qft":
+            return []
+        return [gates.QFT(*self.registers(), cutoff=_EXACT_CUTOFF, without_reverse=True) ** -1]
+
+    def answer(self, *operands: int) -> int:
+        """The right value of the first register, after the decoder."""
+        if self.operation == "multiply":
+            return operands[0] * operands[1]
+        return sum(operands) % 2**self.bits
+
+    def values(self, inputs: Inputs, samples: int, seed: int) -> list[tuple[int, ...]]:
+        """The operands of each basis input. They are the same for every method and cutoff."""
+        count = len(self.operands())
+        if inputs == "worst":
+            ones = 2**self.bits - 1
+            return [(ones, 1) if self.operation == "add" else (ones,) * count]
+        if isinstance(inputs, tuple):
+            return [inputs[:count]]
+        rng = random.Random(f"{seed} {self.operation} {self.bits}")
+        return [tuple(rng.getrandbits(self.bits) for _ in range(count)) for _ in range(samples)]
+
+    def superpositions(self, samples: int, seed: int) -> np.ndarray:
+        """For each sample, a uniformly random one-qubit state for each qubit of the operands."""
+        shape = samples, self.bits * len(self.operands()), 2, 2
+        states = np.random.default_rng([seed, self.bits]).normal(size=shape) @ [1, 1j]
+        return states / np.linalg.norm(states, axis=2, keepdims=True)
+
+
+@functools.lru_cache(1024)
+def size_of(workload: Workload) -> gates.Resources:
+    """The qubits and gates of a workload, without building it."""
+    return gates.resources(workload.gate())
