@@ -16,7 +16,7 @@ _QUICK_QUBITS = 7
 # One shot's trajectory takes about as long as this many entries of a density matrix.
 _ENTRIES_PER_SHOT = 10
 # Measured on one core, for each amplitude and two-qubit gate of a wide circuit.
-_SECONDS_PER_STEP = 2e-9
+_SECONDS_PER_STEP = 7e-10
 _CHUNK_SECONDS = 2.0
 
 

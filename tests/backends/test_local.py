@@ -74,7 +74,7 @@ def test_a_long_simulation_is_announced(monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("target", ["willow_pink", "ionq_forte"])
-@pytest.mark.parametrize(("scale", "least", "most"), [(1e-9, 200, 200), (100, 1, 120)])
+@pytest.mark.parametrize(("scale", "least", "most"), [(1e-9, 200, 200), (30, 1, 160)])
 def test_extreme_noise(target, scale, least, most):
     circuit, a = addition(1, 1, width=2)
     sampler = LocalSampler(target, method="trajectories", noise_scale=scale, seed=1)

@@ -151,7 +151,7 @@ class IonQJob:
             record = self._wait(patience)
             probabilities = record.probabilities or self._ask(self._client.get_results, patience)
         except KeyboardInterrupt:
-            say(f"Stopped waiting. {self._resume()}")
+            say(f"Stopped waiting, but the job goes on. {self._resume()}")
             raise
         try:
             bits = shots.to_bits(probabilities, record)
@@ -291,4 +291,4 @@ class IonQJob:
             self._reported = (news, time.monotonic())
 
     def _resume(self) -> str:
-        return f"The job is not cancelled. Get its result with: cirq-arith job {self.id} result"
+        return f"Get its result later with: cirq-arith job {self.id} result"

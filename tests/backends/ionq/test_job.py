@@ -78,7 +78,7 @@ def test_an_unsuccessful_job_gives_ionqs_reason(ionq, status, failure, message):
 
 def test_a_key_revoked_while_waiting_is_not_retried(ionq):
     ionq.faults["status"] = [401]
-    with pytest.raises(RuntimeError, match=r"rejected the API key.*not cancelled"):
+    with pytest.raises(RuntimeError, match=r"rejected the API key.*result later"):
         submit().result()
     assert ionq.log == ["create", "status"]
 
