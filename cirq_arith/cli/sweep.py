@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from cirq_arith.cli.arithmetic import METHODS
-
-_LONGEST_RANGE = 10_000
+from cirq_arith.cli.numbers import bit_count
 
 _EXAMPLES = """\
 Options shown as LIST take values separated by commas, and every combination is run.
@@ -36,7 +35,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.set_defaults(handler=_run)
     names = _list_of("a name", lambda text: [text])
     numbers = _list_of("a number such as 0.001 or 1e-3", lambda text: [float(text)])
-    widths = _list_of("a whole number or a range such as 2-8", _integers)
+    widths = _list_of("a whole number or a range such as 2-8", _widths)
     cutoffs = _list_of("a whole number, a range such as 2-8, or 'full'", _cutoffs)
 
     def add_list(group: Any, flag: str, parse: Callable, text: str, **options: Any) -> None:
@@ -103,19 +102,17 @@ def _list_of(expected: str, parse: Callable[[str], list]) -> Callable[[str], lis
     return parse_list
 
 
-def _integers(text: str) -> list[int]:
+def _widths(text: str) -> list[int]:
     first, dash, last = text.partition("-")
     if not (dash and first):
-        return [int(text)]
-    if not 0 <= int(last) - int(first) < _LONGEST_RANGE:
-        raise argparse.ArgumentTypeError(
-            f"the range {text} must go upward and hold at most {_LONGEST_RANGE:,} values"
-        )
+        return [bit_count(text)]
+    if bit_count(last) < bit_count(first):
+        raise argparse.ArgumentTypeError(f"the range {text} must go upward")
     return list(range(int(first), int(last) + 1))
 
 
 def _cutoffs(text: str) -> list:
-    return [None] if text.lower() == "full" else _integers(text)
+    return [None] if text.lower() == "full" else _widths(text)
 
 
 def _inputs(text: str) -> str | list[int]:

@@ -53,7 +53,7 @@ def choose_engine(point: Point, qubits: int) -> str:
 
 
 def evaluate(point: Point) -> dict[str, object]:
-    """The row of results of a point."""
+    """The columns of a point's row that come from running it."""
     trial = build_trial(point)
     engine = choose_engine(point, trial.qubits)
     metrics = _exact(point, trial) if engine == "density" else _sampled(point, trial, engine)
@@ -61,7 +61,7 @@ def evaluate(point: Point) -> dict[str, object]:
     rounded = {name: round(min(abs(float(value)), 1.0), 10) for name, value in metrics.items()}
     sizes = {"qubits": trial.qubits, "two_qubit_gates": trial.two_qubit_gates}
     shots = None if engine == "density" else point.shots
-    return point.settings() | rounded | sizes | {"engine": engine, "shots": shots}
+    return {**rounded, **sizes, "engine": engine, "shots": shots}
 
 
 def wilson_interval(right: int, shots: int) -> tuple[float, float]:

@@ -100,5 +100,5 @@ def _recover(path: Path, experiment: str, points: int) -> tuple[list[Row], int]:
 def _foreign(path: Path) -> ValueError:
     return ValueError(
         f"{path} holds the results of a different experiment: a sweep resumes only with the "
-        f"same options and targets. {_UNTOUCHED}"
+        f"same options and, if it has targets, the same configs and release. {_UNTOUCHED}"
     )

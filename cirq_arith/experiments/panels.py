@@ -25,11 +25,16 @@ def against_cutoff(axes: Axes, rows: pd.DataFrame) -> None:
     rows = _fourier(rows)
     full = _cutoff_ticks(axes.xaxis, rows["level"])
     rows = rows.assign(x=rows["level"].clip(upper=full))
+    # A gap in the lines shows that "full" is not the next cutoff along.
+    if rows["level"].max() == math.inf and (last := rows["x"][rows["x"] < full].max()) > 0:
+        axes.axvspan(
+            last + 0.35 * (full - last), full - 0.35 * (full - last), color="w", zorder=2.2
+        )
     order = ("rate", "bits") if rows["bits"].nunique() == 1 else ("bits", "rate")
     for line, colour in _draw(axes, rows, *order):
         if len(line) > 1:
             best = _best(line)
-            axes.plot(best["x"], best["score"], "*", color=colour, markersize=11)
+            axes.plot(best["x"], best["score"], "*", color=colour, markersize=11, zorder=3)
     axes.set_xlabel("cutoff (★ marks the best)")
 
 
@@ -52,7 +57,7 @@ def against_rate(axes: Axes, rows: pd.DataFrame) -> None:
 
 
 def best_cutoff(axes: Axes, rows: pd.DataFrame) -> None:
-    """The cutoff with the highest score against the width, beside log2 of the width."""
+    """The best cutoff against the width, beside log2 of the width."""
     rows = _fourier(rows)
     best = _best(rows[rows.groupby(["bits", "rate"])["score"].transform("max") > 0])
     factor = 2 if (rows["operation"] == "multiply").any() else 1
@@ -101,17 +106,22 @@ def _has_target(rows: pd.DataFrame) -> bool:
 
 
 def _best(rows: pd.DataFrame) -> pd.DataFrame:
-    """The row with the highest score for each width and rate. The lower cutoff wins a tie."""
-    ranked = rows.sort_values(["score", "level"], ascending=[False, True])
-    return ranked.drop_duplicates(["bits", "rate"])
+    """For each width and rate, the lowest cutoff that scores within the highest score's interval.
+
+    The highest score alone would follow the shot noise wherever the peak is flat.
+    """
+    floors = rows["success_low"].fillna(rows["score"]).clip(upper=rows["score"])
+    floor = floors.groupby([rows["bits"], rows["rate"]]).transform("max")
+    return rows[rows["score"] >= floor].sort_values("level").drop_duplicates(["bits", "rate"])
 
 
 def _contenders(rows: pd.DataFrame) -> pd.DataFrame:
     fourier = _fourier(rows)
-    parts = [fourier[fourier["level"] == math.inf].assign(circuit="full QFT")]
-    if (fourier["level"] < math.inf).any():
-        parts.append(_best(fourier).assign(circuit="best cutoff"))
     ripple = rows[~is_fourier(rows)]
+    family = "draper, " if len(ripple) else ""
+    parts = [fourier[fourier["level"] == math.inf].assign(circuit=f"{family}full QFT")]
+    if (fourier["level"] < math.inf).any():
+        parts.append(_best(fourier).assign(circuit=f"{family}best cutoff"))
     return pd.concat([*parts, ripple.assign(circuit=ripple["method"])])
 
 
@@ -132,7 +142,7 @@ def _draw(
 
     def label(column: str, value: Any) -> str:
         if column == "rate":
-            return f"{'scale' if _has_target(rows) else 'rate'} {value:g}"
+            return f"{'noise scale' if _has_target(rows) else 'error rate'} {value:g}"
         return f"{value:,} bit{'s' * int(value != 1)}" if column == "bits" else str(value)
 
     shades = values(colour_by)
@@ -165,7 +175,8 @@ def _legend(
     axes: Axes, first: Sequence[Line2D], second: Sequence[Line2D], title: Any = None
 ) -> None:
     """A legend below the panel, in which the second group of entries starts a new column."""
-    height = math.ceil((len(first) + len(second)) / 4) or 1
+    longest = max((len(str(line.get_label())) for line in (*first, *second)), default=0)
+    height = math.ceil((len(first) + len(second)) / (4 if longest <= 12 else 3)) or 1
     gap = [Line2D([], [], linestyle="none", label=" ")] * (-len(first) % height if second else 0)
     handles = [*first, *gap, *second]
     axes.legend(

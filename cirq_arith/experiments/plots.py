@@ -50,6 +50,8 @@ def plot_sweep(
             f"one picture holds {_MAX_STUDIES}. Plot fewer rows."
         )
 
+    lowest = min(math.floor(10 * rows["score"].min()) / 10, 0.9)  # one scale for every panel
+    margin = 0.03 * (1 - lowest)
     across = min(len(studies), 2) if len(names) == 1 else 1
     down = math.ceil(len(studies) / across)
     width = 7.2 if len(studies) == len(names) == 1 else 5.2 * across * len(names)
@@ -63,7 +65,7 @@ def plot_sweep(
             if name in ("cutoff", "best") and not is_fourier(study).any():
                 axes.set_axis_off()
                 continue
-            axes.set_ylim(-0.03, 1.03)
+            axes.set_ylim(lowest - margin, 1 + margin)
             axes.set_ylabel(study["metric"].iloc[0])
             axes.grid(color="0.92")
             axes.set_axisbelow(True)
@@ -114,7 +116,7 @@ def _choose_panels(panels: str | Sequence[str] | None, rows: pd.DataFrame) -> li
 
 def _title(row: pd.Series) -> str:
     kind, _, target = row["noise"].partition(":")
-    subject = _OPERATIONS.get(row["operation"], row["operation"])
+    subject = _OPERATIONS[row["operation"]]
     subject += " with half carry" * bool(row["half_carry"])
     subject += f" on {target}" if target else f" under {kind} noise"
     given = f"inputs {row['inputs']}" if len(row["inputs"]) <= 24 else "given inputs"

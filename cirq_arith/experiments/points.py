@@ -54,7 +54,11 @@ class Point:
             "seed": self.seed,
         }
 
+    def simplified(self) -> "Point":
+        """The point with the same results, but with no cutoff if that cuts nothing."""
+        return dataclasses.replace(self, workload=self.workload.simplified())
+
     def entropy(self) -> int:
         """The seed of the point's shots. It owes nothing to other points, or to where it runs."""
-        settings = dataclasses.replace(self, workload=self.workload.simplified()).settings()
+        settings = self.simplified().settings()
         return int.from_bytes(hashlib.sha256(repr(sorted(settings.items())).encode()).digest()[:16])

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from cirq_arith.experiments.workloads import MAX_BITS
 from cirq_arith.formats.text import read_text
 
 VERSION = 1
@@ -57,7 +58,14 @@ def _cutoff(text: str) -> int | str:
 
 
 def _flag(text: str) -> bool:
-    return bool(("0", "1", "false", "true").index(text.lower()) % 2)
+    words = {"false": "0", "true": "1"}
+    return bool((0, 1).index(_count(words.get(text.lower(), text))))
+
+
+def _operation(text: str) -> str:
+    if text.lower() not in MAX_BITS:
+        raise ValueError
+    return text.lower()
 
 
 def _name(text: str) -> str:
@@ -80,7 +88,7 @@ _CHANCE = _Kind(_chance, "a number from 0 to 1", "float64")
 
 COLUMNS = {
     "version": _COUNT,
-    "operation": _TEXT,
+    "operation": _Kind(_operation, f"one of {', '.join(MAX_BITS)}", "str"),
     "method": _TEXT,
     "bits": _Kind(_positive, f"{_WHOLE}, from 1 up", "int64"),
     "cutoff": _Kind(_cutoff, f"'full' or {_WHOLE}", "object"),
@@ -106,7 +114,7 @@ REQUIRED = ("bits", "cutoff", "noise", "rate", "success")
 HEADER = ",".join(COLUMNS) + "\n"
 
 _DEFAULTS = {"version": VERSION, "operation": "add", "half_carry": False} | {
-    name: "" for name, kind in COLUMNS.items() if kind is _TEXT and name != "operation"
+    name: "" for name, kind in COLUMNS.items() if kind is _TEXT
 }
 
 

@@ -1,5 +1,6 @@
 """Runs a sweep."""
 
+import collections
 import concurrent.futures
 import contextlib
 import hashlib
@@ -12,6 +13,7 @@ from typing import TypeAlias, TypeVar
 import pandas as pd
 import tqdm
 
+from cirq_arith import __version__
 from cirq_arith.experiments import grid, results
 from cirq_arith.experiments.engines import evaluate
 from cirq_arith.experiments.executors import default_workers, local_executor
@@ -127,7 +129,8 @@ def _fingerprint(points: list[Point]) -> str:
 
 def _describe(target: Target) -> str:
     errors = sorted(target.calibration.items()), sorted(target.coupler_errors.items())
-    kind = target.entangler, target.google_processor
+    # Another release may compile to other gates, and its rows would not be comparable.
+    kind = target.entangler, target.google_processor, __version__
     return repr((target.name, *kind, *errors, target.all_to_all_error, target.durations))
 
 
@@ -135,7 +138,11 @@ def _finished(
     points: list[Point], executor: concurrent.futures.Executor, done: int, progress: bool
 ) -> Generator[dict[str, object], None, None]:
     """The rows of the points, as each finishes."""
-    futures = {executor.submit(evaluate, point) for point in points}
+    alike = collections.defaultdict(list)
+    for point in points:
+        alike[point.simplified()].append(point)
+    served = {executor.submit(evaluate, point): same for point, same in alike.items()}
+    futures = set(served)
     bar = tqdm.tqdm(
         desc="Sweeping",
         total=done + len(points),
@@ -152,8 +159,8 @@ def _finished(
             ready, futures = concurrent.futures.wait(futures, 1, "FIRST_COMPLETED")
             # If a point has failed, those that finished beside it are saved first.
             for future in sorted(ready, key=lambda future: future.exception() is not None):
-                yield future.result()
-            bar.update(len(ready))
+                yield from (point.settings() | future.result() for point in served[future])
+            bar.update(sum(len(served[future]) for future in ready))
     except (concurrent.futures.BrokenExecutor, MemoryError) as error:
         raise RuntimeError(
             "A worker was killed or ran out of memory. Run the sweep again with fewer workers."

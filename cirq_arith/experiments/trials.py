@@ -45,7 +45,7 @@ class Trial:
 
 def build_trial(point: Point) -> Trial:
     """The circuit of a point, compiled if it has a target."""
-    workload = point.workload.simplified()
+    workload = point.workload
     if point.target is not None:
         return _on_target(point, workload, point.target)
     noise: cirq.NoiseModel = cirq.NO_NOISE

@@ -32,7 +32,7 @@ def test_the_table_is_printed_and_saved(tmp_path, capsys):
     ("options", "cause"),
     [
         ("--bits four", "'four' is not a whole number"),
-        ("--bits 1-1000000000000", "at most 10,000 values"),
+        ("--bits 1-1000000000000", "limit of 4096"),
         ("--bits 4 --cutoff 9-3", "must go upward"),
         ("--bits 4 --rate 1%", "is not a number"),
     ],

@@ -30,16 +30,22 @@ def lines(axes):
 
 def test_the_three_panels_show_the_table():
     cutoff, rate, best = ca.plot_sweep(TABLE).axes
-    assert lines(cutoff)["64 bits, rate 0.01"] == [[3, 0.1], [6, 0.5], [7, 0.2]]
+    assert lines(cutoff)["64 bits, error rate 0.01"] == [[3, 0.1], [6, 0.5], [7, 0.2]]
     assert [label.get_text() for label in cutoff.get_xticklabels()] == ["3", "6", "full"]
     assert lines(rate)["64 bits, full QFT"] == [[0, 1], [0.01, 0.2]]
     assert lines(rate)["64 bits, best cutoff"] == [[0, 1], [0.01, 0.5]]
 
     labels = {label.get_text(): label.get_position()[1] for label in best.get_yticklabels()}
     drawn = lines(best)
-    assert [(x, round(y)) for x, y in drawn["rate 0.01, idle"]] == [(4, 4), (64, 6)]
-    assert drawn["rate 0, idle"] == [[64, pytest.approx(labels["full"], abs=0.2)]]
+    assert [(x, round(y)) for x, y in drawn["error rate 0.01, idle"]] == [(4, 4), (64, 6)]
+    assert drawn["error rate 0, idle"] == [[64, pytest.approx(labels["full"], abs=0.2)]]
     assert all(2**y == pytest.approx(x) for x, y in drawn["log₂(bits)"])
+
+
+def test_the_best_cutoff_does_not_follow_shot_noise():
+    flat = TABLE[3:6].assign(success=[0.1, 0.5, 0.51], success_low=[0.08, 0.48, 0.49])
+    (best,) = ca.plot_sweep(flat, panels="best").axes
+    assert lines(best)["error rate 0.01, idle"] == [[64, 6]]
 
 
 def test_superpositions_are_drawn_by_fidelity_and_ripple_adders_against_width():
@@ -47,8 +53,8 @@ def test_superpositions_are_drawn_by_fidelity_and_ripple_adders_against_width():
     ripple = fourier[fourier["cutoff"] == "full"].assign(method="vbe", fidelity=0.3)
     *_, bits = ca.plot_sweep(pd.concat([fourier, ripple])).axes
     assert bits.get_ylabel() == "state fidelity"
-    assert lines(bits)["full QFT, rate 0.01"] == [[4, 0.4], [64, 0.1]]
-    assert lines(bits)["vbe, rate 0.01"] == [[4, 0.3], [64, 0.3]]
+    assert lines(bits)["draper, full QFT, error rate 0.01"] == [[4, 0.4], [64, 0.1]]
+    assert lines(bits)["vbe, error rate 0.01"] == [[4, 0.3], [64, 0.3]]
 
 
 def test_each_noise_has_its_own_panels_and_any_name_can_be_drawn(tmp_path):

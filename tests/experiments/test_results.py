@@ -46,7 +46,7 @@ VARIANTS = {
     "no last line end": TEXT.rstrip(),
     "notes column": TEXT.replace("\n", ",note\n"),
     "percentages": TEXT.replace(",0.01,", ",1%,"),
-    "whole numbers as decimals": TEXT.replace(",16,", ",16.0,"),
+    "whole numbers as decimals": TEXT.replace(",16,", ",16.0,").replace(",0,", ",0.0,"),
     "sorted again": "\n".join([HEADER, *reversed(BODY.splitlines())]),
 }
 
@@ -61,6 +61,7 @@ def test_a_file_that_went_through_a_spreadsheet_reads_the_same(tmp_path, name):
     [
         ("", "no column named bits, cutoff"),
         (TEXT.replace(",rate,", ",p,"), "no column named rate"),
+        (TEXT.replace(",add,", ",add.,", 1), "operation is 'add.'"),
         (TEXT.replace("fidelity", "success"), "two columns named success"),
         (TEXT.replace("\n1,", "\n2,"), "format version 2.*Upgrade"),
         ("version,width\n2,4\n", "format version 2"),

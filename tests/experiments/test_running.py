@@ -51,7 +51,8 @@ def test_a_seed_gives_the_same_numbers_wherever_they_run(out):
 
 
 def test_a_file_cut_anywhere_resumes_to_the_same_file(out):
-    sweep(**OPTIONS, out=out)
+    options = OPTIONS | {"bits": [6, 16]}
+    sweep(**options, out=out)
     whole = out.read_bytes()
     header = whole.index(b"\n") + 1
     for length in (
@@ -66,7 +67,7 @@ def test_a_file_cut_anywhere_resumes_to_the_same_file(out):
     ):
         out.write_bytes(kept := whole[:length])
         executor = SerialExecutor()
-        assert len(sweep(**OPTIONS, out=out, executor=executor)) == 12
+        assert len(sweep(**options, out=out, executor=executor)) == 12
         assert executor.calls == 12 - max(0, kept.count(b"\n") - 1)
         assert sorted(out.read_bytes().splitlines()) == sorted(whole.splitlines())
         assert out.read_bytes().startswith(kept[: kept.rfind(b"\n") + 1])
