@@ -65,4 +65,9 @@ def dask_executor(address: str) -> Iterator[concurrent.futures.Executor]:
     except (OSError, ValueError) as error:
         raise OSError(f"No Dask scheduler answers at {address}: {error}") from None
     with client:
-        yield client.get_executor(pure=False)
+        try:
+            yield client.get_executor(pure=False)
+        except (distributed.KilledWorker, concurrent.futures.CancelledError) as error:
+            raise RuntimeError(
+                f"The Dask cluster at {address} lost a point. The same command resumes. {error}"
+            ) from error

@@ -142,8 +142,18 @@ def test_noisy_arithmetic_has_the_distribution_of_the_density_matrix(data):
     assert_samples_follow(bits, terminal_distribution(circuit, [*x, *y]))
 
 
+class DampEveryQubit(cirq.NoiseModel):
+    def noisy_moment(self, moment, system_qubits):
+        return [moment, cirq.Moment(cirq.amplitude_damp(0.02).on_each(system_qubits))]
+
+
 @pytest.mark.parametrize(
-    "noise", [cirq.depolarize(0.01), cirq.ConstantQubitNoiseModel(cirq.amplitude_damp(0.02), True)]
+    "noise",
+    [
+        cirq.depolarize(0.01),
+        cirq.ConstantQubitNoiseModel(cirq.amplitude_damp(0.03), prepend=True),
+        DampEveryQubit(),
+    ],
 )
 def test_noise_acts_on_the_decomposed_gates(noise):
     x, y = ca.Register("x", 3), ca.Register("y", 2)
@@ -153,6 +163,16 @@ def test_noise_acts_on_the_decomposed_gates(noise):
     ((end, _),) = noisy.findall_operations(cirq.is_measurement)
     bits = sampled_bits(load + cirq.Circuit(adder) + measure, noise)
     assert_samples_follow(bits, terminal_distribution(noisy[:end], x))
+
+
+@pytest.mark.parametrize("prepend", [False, True])
+def test_constant_noise_counts_moments_as_cirq_does(prepend):
+    noise = cirq.ConstantQubitNoiseModel(cirq.X, prepend)
+    virtual = cirq.Moment(cirq.Z(a).with_tags(cirq.VirtualTag()))
+    first, second, third = (cirq.Moment(cirq.measure(q)) for q in (a, b, c))
+    circuit = cirq.Circuit(first, virtual, cirq.Moment(), second, third, virtual, first)
+    expected = cirq.Simulator().run(circuit.with_noise(noise))
+    assert ca.ProductStateSimulator(noise).run(circuit) == expected
 
 
 @pytest.mark.parametrize("multiply", [False, True])
