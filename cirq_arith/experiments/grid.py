@@ -111,10 +111,10 @@ def list_points(
         for workload in workloads
         for name, rate, single, target in noises
     ]
-    # The widest comes first, so that a sweep which is too large is refused at once.
-    for point in sorted(points, key=lambda p: (p.workload.bits, p.workload.cutoff or math.inf))[
-        ::-1
-    ]:
+    # Gates and qubits grow with the width and the cutoff, so the largest of each kind decides.
+    by_size = sorted(points, key=lambda p: (p.workload.bits, p.workload.cutoff or math.inf))
+    largest = {(p.workload.operation, p.workload.method, p.noise): p for p in by_size}
+    for point in largest.values():
         _require_feasible(point)
     return points
 
@@ -151,10 +151,7 @@ def _inputs(inputs: Any, workloads: list[Workload]) -> Inputs:
         raise ValueError(f"inputs must be {'two values' if count == 2 else 'one value for qft'}.")
     for value in values:
         if not isinstance(value, numbers.Integral) or not 0 <= int(value) < 2**bits:
-            shown = f"{value!r} is" if len(values) == 1 else "one is"
-            raise ValueError(
-                f"inputs must be whole numbers from 0 that fit in {bits} bits, and {shown} not."
-            )
+            raise ValueError(f"inputs must be whole numbers from 0 that fit in {bits} bits.")
     return tuple(map(int, values))
 
 

@@ -35,17 +35,16 @@ def open_journal(
     if path.exists() and not path.is_file():
         raise ValueError(f"{path} is not an ordinary file. Name a file such as sweep.csv.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with _locked(path):
+    with _locked(path), contextlib.ExitStack() as stack:
         rows, length = _recover(path, experiment, points)
+        if len(rows) < points:  # a finished file may be read-only
+            file = stack.enter_context(path.open("ab"))
+            file.truncate(length)  # drops a line that a kill cut short
 
         def append(text: bytes) -> None:
-            nonlocal length
-            with path.open("ab") as file:
-                file.truncate(length)  # drops a line that a kill cut short
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            length += len(text)
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
 
         if not length:
             append(_HEADER)

@@ -38,11 +38,8 @@ def _chance(text: str) -> float:
 
 def _count(text: str) -> int:
     # 1.000 is one in some countries and a thousand in others.
-    if (
-        re.search(r"[.,]\d{3}$|%", text)
-        or not (value := _number(text)).is_integer()
-        or value > 2**53
-    ):
+    value = _number(text)
+    if re.search(r"[.,]\d{3}$|%", text) or not value.is_integer() or value > 2**53:
         raise ValueError
     return int(value)
 
@@ -211,15 +208,10 @@ def _find_header(text: str, path: Path | str) -> tuple[list[str], Iterator[tuple
             if set(REQUIRED) <= set(known):
                 if twice := [name for name in known if known.count(name) > 1]:
                     raise ValueError(f"{path}: line {line} has two columns named {twice[0]}.")
-                return [
-                    cell.lower() if n not in COLUMNS else n for n, cell in zip(names, cells)
-                ], lines
+                return names, lines
             if "version" in names and len(names) > 1:  # a later format may have other columns
-                for number, below in lines:
-                    _check_version(
-                        dict(zip(names, below)).get("version", ""), f"{path}: line {number}"
-                    )
-                    break
+                line, below = next(lines, (line, []))
+                _check_version(dict(zip(names, below)).get("version", ""), f"{path}: line {line}")
             most = max(most, known, key=len)
     missing = ", ".join(name for name in REQUIRED if name not in most)
     raise ValueError(f"{path} is not a file of sweep results: it has no column named {missing}.")

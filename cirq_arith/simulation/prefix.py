@@ -41,9 +41,8 @@ def fold_prefix(steps: Steps, unknown: int) -> Steps:
     for action, wires, needed in steps.with_needs():
         groups = list(dict.fromkeys(known[wire] for wire in wires if wire in known))
         separate = all(len(group.wires) == 1 for group in groups)
-        is_unitary = isinstance(action, Channel) and action.unitary is not None
-        if is_unitary and all(wire in known for wire in wires):
-            assert isinstance(action, Channel) and action.unitary is not None
+        all_known = all(wire in known for wire in wires)
+        if all_known and isinstance(action, Channel) and action.unitary is not None:
             parts = _split(_apply(action.unitary, wires, groups), wires)
             largest = max(len(part.wires) for part in parts)
             if largest > _MAX_ENTANGLED:
@@ -57,9 +56,8 @@ def fold_prefix(steps: Steps, unknown: int) -> Steps:
             del known[group.wires[0]]
             a, b = group.state
             if b:
-                folded.append(
-                    Channel("state", [np.array([[a, -b.conj()], [b, a.conj()]])]), group.wires
-                )
+                preparation = np.array([[a, -b.conj()], [b, a.conj()]])
+                folded.append(Channel("a preparation", [preparation]), group.wires)
         folded.append(action, wires)
     return folded
 

@@ -86,7 +86,7 @@ def test_a_dask_cluster_gives_the_same_numbers(tmp_path):
         with distributed.Client(address, set_as_default=False) as client:
             done = client.run(lambda dask_worker: (os.getpid(), dask_worker.state.executed_count))
     assert len({pid for pid, _ in done.values()} - {os.getpid()}) == 2
-    assert sum(count for _, count in done.values()) >= 12
+    assert sum(count for _, count in done.values()) == 9  # at 2 bits, cutoff 2 is the full QFT
     assert main([*command, str(tmp_path / "local.csv")]) == 0
     tables = [ca.read_sweep(tmp_path / name) for name in ("dask.csv", "local.csv")]
     pd.testing.assert_frame_equal(*tables)
