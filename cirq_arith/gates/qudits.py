@@ -137,9 +137,9 @@ def QuditAdd(a: cirq.Qid, b: cirq.Qid | Number) -> cirq.Operation:
     """`a += b` modulo the dimension of `a`. `b` is a qudit of any dimension, or an integer.
 
     >>> a, b = cirq.LineQid(0, dimension=7), cirq.LineQid(1, dimension=3)
-    >>> circuit = cirq.Circuit(ca.QuditAdd(a, 6), ca.QuditAdd(b, 2), ca.QuditAdd(a, b))
-    >>> cirq.Simulator().run(circuit + cirq.measure(a, key="a")).histogram(key="a")
-    Counter({1: 1})
+    >>> circuit = cirq.Circuit(ca.QuditAdd(a, 3), ca.QuditAdd(b, 2), ca.QuditAdd(a, b))
+    >>> cirq.Simulator().run(circuit + cirq.measure(a, key="a")).measurements["a"].item()
+    5
     """
     return QuditWeightedSum(a, [b])
 

@@ -25,10 +25,15 @@ class QubitCalibration:
     t1_ns: float = math.inf
     tphi_ns: float = math.inf
 
+    @property
+    def readout_error(self) -> float:
+        """The chance of misreading a random bit."""
+        return sum(self.readout_errors) / 2
+
     def scaled(self, scale: float) -> QubitCalibration:
         """Every rate times `scale`, up to the point where the qubit is fully random."""
         up, down = self.readout_errors
-        readout = min(scale, 1 / (up + down)) if up + down else 0
+        readout = min(scale, (1 - 1e-12) / (up + down)) if up + down else 0
         return QubitCalibration(
             min(self.gate_error * scale, 3 / 4),
             (up * readout, down * readout),
@@ -89,15 +94,14 @@ class DeviceNoise(cirq.NoiseModel):
         gates = [op for op in moment if not (cirq.is_measurement(op) or is_virtual(op))]
         busy = {*measured, *(qubit for op in gates for qubit in op.qubits)}
         time = self._durations.of(cirq.Moment(gates))
-        before = [cirq.bit_flip(p)(q) for q in measured if (p := self._readout_error(q))]
+        before = [
+            cirq.bit_flip(p)(q) for q in measured if (p := self._calibration[q].readout_error)
+        ]
         after = [
             *(channel for op in gates for channel in self._depolarizing(op)),
             *(c for q in system_qubits if q not in busy for c in self._decay(q, time)),
         ]
         return [*_virtual(before), moment, *_virtual(after)]
-
-    def _readout_error(self, qubit: cirq.Qid) -> float:
-        return sum(self._calibration[qubit].readout_errors) / 2
 
     def _depolarizing(self, op: cirq.Operation) -> Iterator[cirq.Operation]:
         if len(op.qubits) > 2:

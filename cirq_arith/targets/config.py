@@ -83,7 +83,7 @@ def _culprit(text: str, error: tomllib.TOMLDecodeError) -> str:
 def _target(config: Table, default_name: str) -> Target:
     config.get(
         "version",
-        f"{CONFIG_VERSION}, the newest that this release reads",
+        f"{CONFIG_VERSION}, without quotes: the newest that this release reads",
         lambda version: type(version) is int and version == CONFIG_VERSION,
     )
     topology = config.choice("topology", _KEYS)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any, NoReturn
 
 _REQUIRED: Any = object()
+_ONE_LINE = re.compile(r"[^\x00-\x1f\x7f-\x9f]+")
 
 
 class Table:
@@ -51,7 +53,7 @@ class Table:
         return self.get(
             key,
             "one line of text in quotes",
-            lambda value: isinstance(value, str) and value.isprintable() and bool(value),
+            lambda value: isinstance(value, str) and bool(_ONE_LINE.fullmatch(value)),
             default,
         )
 

@@ -1,0 +1,32 @@
+"""The values in fixtures/version_1.json."""
+
+from fractions import Fraction
+
+import cirq
+
+import cirq_arith as ca
+from tests.cases import registers
+
+a, b, c, fixed, flag = registers("u3 u2 u2 s4.1 u1")
+x, y = cirq.LineQid.for_qid_shape([3, 4])
+
+VALUES = [
+    fixed,
+    ca.Register("line", cirq.LineQubit.range(2)),
+    ca.QFT(a, cutoff=2, without_reverse=True) ** -1,
+    ca.PhaseAdd(a, b, without_reverse=True),
+    ca.DraperAdd(fixed, b, carry_in=flag[0], cutoff=2, half_carry=True),
+    ca.DraperSubtract(a, 2**70 + 1).controlled_by(*b, control_values=[0, 1]),
+    ca.RippleAdd(a, b, method="vbe", work=c),
+    ca.WeightedSum(a, [b, 3], [Fraction(1, 3), -1], inexact=True, in_fourier_basis=True),
+    ca.Mean(fixed, [b, c]),
+    ca.QFTMultiply(a, b, b),
+    ca.InnerProduct(fixed, [a, b], [0.5, c]),
+    ca.LessThan(flag, fixed, a),
+    ca.ModAdd(a, b, modulus=5),
+    ca.ModMultiply(a, 3, modulus=7, cutoff=2),
+    ca.ModExp(a, 2, b, modulus=5),
+    ca.QuditQFT(x),
+    ca.QuditPhaseAdd(x, y, weight=0.5),
+    ca.QuditWeightedSum(x, [y, 1], [2, 1]),
+]
