@@ -4,8 +4,9 @@ Names are imported on first use, so that the command line can answer without loa
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING
+
+from cirq_arith import _json_hook
 
 __version__ = "1.0.0"
 
@@ -57,7 +58,6 @@ __all__ = [
     "compare_adders",
     "compile_for",
     "cutoff_error",
-    "json_resolver",
     "load_target",
     "plot_sweep",
     "primitives",
@@ -74,7 +74,7 @@ if TYPE_CHECKING:
     from cirq_arith.backends import GoogleSampler, IonQJob, IonQSampler, LocalSampler
     from cirq_arith.compiler import CompiledCircuit, Cost, compare_adders, compile_for
     from cirq_arith.experiments import plot_sweep, read_sweep, sweep
-    from cirq_arith.formats import json_resolver, to_jaquzzi, to_qasm
+    from cirq_arith.formats import to_jaquzzi, to_qasm
     from cirq_arith.gates import (
         QFT,
         DraperAdd,
@@ -133,7 +133,6 @@ else:
 
     def __getattr__(name: str) -> object:
         if name in __all__:
-            importlib.import_module("cirq_arith.formats.cirq_json")
             for layer in _LAYERS:
                 module = importlib.import_module(f"cirq_arith.{layer}")
                 if hasattr(module, name):
@@ -145,5 +144,4 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-if hasattr(sys.modules.get("cirq"), "DEFAULT_RESOLVERS"):
-    importlib.import_module("cirq_arith.formats.cirq_json")
+_json_hook.install()
