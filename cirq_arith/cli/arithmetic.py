@@ -78,9 +78,9 @@ def _add_circuit_options(parser: argparse.ArgumentParser, name: str) -> None:
         )
 
 
-def _run(name: str, args: argparse.Namespace) -> int | None:
+def _run(name: str, args: argparse.Namespace) -> None:
     from cirq_arith.cli import calculations
 
     export.check(args)
     problem = getattr(calculations, name)(args)
-    return export.show(problem, args) if args.draw or args.export else run.run(problem, args)
+    (export.show if args.draw or args.export else run.run)(problem, args)

@@ -9,7 +9,7 @@ from fractions import Fraction
 import cirq
 
 from cirq_arith import gates
-from cirq_arith._values import binary_places, exact, number_text
+from cirq_arith._values import Exact, binary_places, exact, number_text
 from cirq_arith.cli.problem import Problem
 from cirq_arith.registers import Register, register_for, result_register
 
@@ -67,8 +67,8 @@ def mean(args: argparse.Namespace) -> Problem:
 
 
 def _sum(args: argparse.Namespace, sign: int) -> Problem:
-    b = _operand("b", args.b, args)
-    a = result_register("a", [_operand("a", args.a, args), b], [1, sign])
+    first, b = _operand("a", args.a, args), _operand("b", args.b, args)
+    a = result_register("a", [first, b], [1, sign])
     if args.method == "draper":
         op = gates.DraperAdd(a, b, cutoff=args.cutoff, half_carry=args.half_carry)
     elif args.cutoff or args.half_carry:
@@ -80,7 +80,7 @@ def _sum(args: argparse.Namespace, sign: int) -> Problem:
 
 
 def _operand(name: str, value: Fraction, args: argparse.Namespace) -> Register:
-    least = register_for(name, min(value, 0), max(value, 0), binary_places(value) or 0)
+    least = register_for(name, value, value, binary_places(value) or 0)
     if args.bits is None:
         return least
     if args.bits < least.width:
@@ -109,7 +109,7 @@ def _problem(
     loads: dict[Register, Fraction],
     op: cirq.Operation,
     result: Register,
-    expected: Fraction,
+    expected: Exact,
 ) -> Problem:
     loading = [register.load(value) for register, value in loads.items()]
     return Problem(title, cirq.Circuit(loading, op, result.measure()), result, exact(expected))

@@ -45,7 +45,9 @@ def better_by_cirq(
     operations = list(_small_gates(circuit.all_operations(), work_manager()))
     if any(qubit not in program.start for op in operations for qubit in op.qubits):
         return None
-    line = {qubit: cirq.LineQubit(wire) for qubit, wire in program.start.items()}
+    line: dict[cirq.Qid, cirq.Qid] = {
+        qubit: cirq.LineQubit(wire) for qubit, wire in program.start.items()
+    }
     logical = cirq.Circuit(
         cirq.I.on_each(line.values()), (op.transform_qubits(line) for op in operations)
     )
@@ -56,9 +58,9 @@ def better_by_cirq(
     steps = _steps(routed)
     if size(steps, entangler).gates >= gates:
         return None
-    number = {cirq.LineQubit(node): node for node in graph.nodes}.__getitem__
+    number: dict[cirq.Qid, int] = {cirq.LineQubit(node): node for node in graph.nodes}
     return Routed(
         steps,
-        {wire: number(placed[line[qubit]]) for qubit, wire in program.start.items()},
-        {wire: number(swapped[placed[line[qubit]]]) for qubit, wire in program.end.items()},
+        {wire: number[placed[line[qubit]]] for qubit, wire in program.start.items()},
+        {wire: number[swapped[placed[line[qubit]]]] for qubit, wire in program.end.items()},
     )

@@ -21,6 +21,10 @@ from cirq_arith.gates.expansion import work_qubits
 from cirq_arith.targets import Target, load_target
 
 
+class TooWideError(ValueError):
+    """The circuit needs more qubits than the device has."""
+
+
 @dataclasses.dataclass(frozen=True)
 class CompiledCircuit:
     """A circuit that runs on a device as it is.
@@ -114,7 +118,7 @@ def _require_fit(own: int, work: int, available: int, target: Target) -> None:
     if own + work > available:
         detail = f" ({work} of them work qubits)" if work else ""
         joined = " that are connected" if available < len(target.qubits) else ""
-        raise ValueError(
+        raise TooWideError(
             f"The circuit needs {own + work} qubits{detail}, and {target.name} has "
             f"{available}{joined}. Use narrower registers or a larger target."
         )

@@ -51,7 +51,7 @@ def cost_of(circuit: cirq.AbstractCircuit, qubits: int, target: Target) -> Cost:
         for op in moment:
             entries = [target.calibration[qubit] for qubit in op.qubits]
             if isinstance(op.gate, cirq.MeasurementGate):
-                errors += [sum(entry.readout_errors) / 2 for entry in entries]
+                errors += [entry.readout_error for entry in entries]
                 time = 0
             elif not is_virtual(op):
                 gates[len(entries)] += 1

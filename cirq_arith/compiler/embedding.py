@@ -87,6 +87,7 @@ def embed(
     edge_cost: Callable[[int, int, int, int], float] | None = None,
     *,
     beam: int,
+    snugness: float = 0,
 ) -> Embedding | None:
     """A cheap embedding by beam search, or None if the search finds none.
 
@@ -96,6 +97,7 @@ def embed(
         node_cost: The cost of a wire on a node.
         edge_cost: The cost of a wire and its anchor on two nodes.
         beam: How many partial embeddings are kept at a time.
+        snugness: The cost of each free neighbour of a chosen node, which packs a shape tightly.
     """
     position = {slot.wire: index for index, slot in enumerate(shape)}
     last_needed = {
@@ -103,7 +105,7 @@ def embed(
         for index, slot in enumerate(shape)
         for anchor in slot.attachments[0].anchors
     }
-    coupled = {node: set(others) for node, others in graph.neighbours.items()}
+    around = {node: sum(1 << n for n in others) for node, others in graph.neighbours.items()}
     states: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = [(0.0, 0, (), ())]
     for index, (wire, attachments) in enumerate(shape):
         costs = {node: node_cost(wire, node) for node in graph.nodes}
@@ -116,9 +118,10 @@ def embed(
             for choice, (anchors, penalty) in enumerate(attachments):
                 held = [nodes[position[anchor]] for anchor in anchors]
                 for node in graph.neighbours[held[0]] if held else cheapest:
-                    if taken >> node & 1 or not coupled[node].issuperset(held):
+                    if taken >> node & 1 or any(not around[node] >> at & 1 for at in held[1:]):
                         continue
                     total = cost + penalty + costs[node]
+                    total += snugness * (around[node] & ~used).bit_count()
                     if edge_cost:
                         total += sum(edge_cost(wire, a, node, at) for a, at in zip(anchors, held))
                     key = (used | 1 << node, node if index in last_needed else -1, *ends)

@@ -49,9 +49,11 @@ class Fourier(Block):
     before: int = 0
     after: int = 0
     phases: dict[frozenset[int], Fraction] = dataclasses.field(default_factory=dict)
+    _arrivals: dict[int, None] = dataclasses.field(default_factory=dict)
 
     def add_rotation(self, wires: Sequence[int], turns: Fraction) -> None:
         """Adds a phase where all `wires` are 1."""
+        self._arrivals.update(dict.fromkeys(wires))
         for subset, share in parity_phases(wires, turns):
             self._add_phase(subset, share)
 
@@ -73,10 +75,15 @@ class Fourier(Block):
     def wires(self) -> set[int]:
         return set(self.target).union(*self.phases)
 
+    def wires_in_order(self) -> list[int]:
+        """The target and then the other wires, in an order that does not hang on their numbers."""
+        others = self.wires().difference(self.target)
+        return [*self.target, *(wire for wire in self._arrivals if wire in others)]
+
     def sources(self) -> dict[frozenset[int], list[int]]:
         """Each parity of the other wires, with the bits of the target that it turns."""
         bits = {wire: bit for bit, wire in enumerate(self.target)}
-        sources = collections.defaultdict(list)
+        sources: dict[frozenset[int], list[int]] = collections.defaultdict(list)
         for parity in self.phases:
             if len(parity) > 1:
                 sources[parity.difference(bits)] += [bits[wire] for wire in parity if wire in bits]

@@ -13,8 +13,8 @@ from cirq_arith.compiler.embedding import Graph, embed, shape_of
 from cirq_arith.compiler.steps import Step
 from cirq_arith.targets import Target
 
-_BEAM = 300
-_WORK = 6000  # beam times wires, beyond which the beam narrows
+_BEAM = 600
+_WORK = 15_000  # beam times wires, beyond which the beam narrows
 
 
 @functools.lru_cache(maxsize=8)
@@ -51,7 +51,7 @@ def best_nodes(
 
     def node_cost(old: int, new: int) -> float:
         entry = calibration[new]
-        readout = sum(entry.readout_errors) / 2 if old in measured else 0
+        readout = entry.readout_error if old in measured else 0
         return (gates[old] + 1) * entry.gate_error + time * idle_rate(entry) + readout
 
     @functools.cache

@@ -6,6 +6,7 @@ starts and ends with one wire on each node.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import TypeAlias
 
@@ -34,18 +35,27 @@ def _fan_out(children: Children, root: int) -> Schedule:
     return [edge for edge in reversed(edges) if edge[0] != root] + edges
 
 
-def moving(spine: Sequence[int], hanging: Children) -> Schedule:
-    """Each wire of the spine in turn crosses those after it, which reverses their order.
+def tracks(width: int, ladder: bool) -> list[list[int]]:
+    """The places of the spine that lie on each rail. On a ladder it snakes from rung to rung."""
+    if not ladder:
+        return [list(range(width))]
+    return [[place for place in range(width) if (place + 1) // 2 % 2 == rail] for rail in (0, 1)]
+
+
+def moving(spine: Sequence[int], hanging: Children, ladder: bool = False) -> Schedule:
+    """Each wire of the spine in turn crosses those after it on its rail, which reverses the rail.
 
     The carrier holds the XOR of this wire and the one before. Two CNOTs move it past a neighbour,
-    which then shows its pair with this wire, and one does the same for a node beside the spine.
-    The k-th from the end meets what hangs from the first k nodes. The depth is linear.
+    which then shows its pair with this wire, and one does the same for a node beside the rail.
+    The wire that ends on the k-th node meets what hangs from the first k. The depth is linear.
     """
     schedule: Schedule = []
     for last in reversed(range(len(spine))):
-        for here, ahead in zip(spine[:last], spine[1:]):
-            schedule += [*_fan_out(hanging, here), (ahead, here), (here, ahead)]
-        schedule += _fan_out(hanging, spine[last])
+        (track,) = (track for track in tracks(last + 1, ladder) if last in track)
+        for place, ahead in itertools.zip_longest(track, track[1:]):
+            here, rung = spine[place], [spine[place ^ 1]] if ladder and place ^ 1 <= last else []
+            schedule += _fan_out({**hanging, here: [*rung, *hanging.get(here, ())]}, here)
+            schedule += [] if ahead is None else [(spine[ahead], here), (here, spine[ahead])]
     for index in reversed(range(len(spine))):
         schedule += _fan_out(hanging, spine[index])
         schedule += [(spine[index], behind) for behind in spine[:index][-1:]]

@@ -18,7 +18,7 @@ from cirq_arith.targets.target import Entangler
 # Searches get a fixed amount of work, counted in steps and never in time, so results repeat.
 _ROUTING_WORK = 4000
 _MAX_ROUTINGS = 24
-_BEAMS = (60, 1000)
+_SEARCHES = ((60, 0), (600, 0.002))  # beam and snugness
 _BEAM_WITHIN_PATCH = 40
 _GATES_PER_MOVE = 2  # a SWAP is 3 gates, and often helps two wires
 
@@ -65,9 +65,13 @@ class SparseCompiler:
         chance = random.Random(0)  # spreads the beam over the device
         for plan in block.plans():
             runs = []
-            for beam in _BEAMS:
+            for beam, snugness in _SEARCHES:
                 embedding = embed(
-                    plan.shape, self._graph, lambda *_: chance.random() / 1000, beam=beam
+                    plan.shape,
+                    self._graph,
+                    lambda *_: chance.random() / 1000,
+                    beam=beam,
+                    snugness=snugness,
                 )
                 runs += [(self._size(r.steps), r) for r in plan.run(embedding)] if embedding else []
                 if embedding and embedding.cost < 1:

@@ -1,0 +1,116 @@
+import json
+from pathlib import Path
+
+import cirq
+import pytest
+import qiskit
+
+import cirq_arith as ca
+from cirq_arith.cli import arithmetic, main
+from cirq_arith.gates.ripple_circuits import METHODS
+
+
+def output(capsys, command):
+    assert main(command.split()) == 0
+    return capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("command", "answer"),
+    [
+        ("add 0b101 0x6", 11),
+        ("add 0 0", 0),
+        ("add -3 1.25", -1.75),
+        ("add -0x3 -1/2 --bits 3", -3.5),
+        ("subtract 2 5", -3),
+        ("subtract -.5 -2 --method takahashi", 1.5),
+        ("multiply 3 -2", -6),
+        ("multiply 1.5 0.5", 0.75),
+        ("mean 3 2", 2.5),
+        ("mean -1 1 3", 1),
+        ("dot -1,2 3,0.5", -2),
+        *((f"add 3 2 --method {method}", 5) for method in METHODS),
+    ],
+)
+def test_without_noise_the_answer_is_certain(capsys, command, answer):
+    report = json.loads(output(capsys, f"{command} --target ionq_forte --noise-scale 0 --json"))
+    assert (report["value"], report["expected"], report["success"]) == (answer, answer, 1)
+
+
+def test_a_cutoff_and_an_inexact_mean_are_not_certain(capsys):
+    ideal = "--target ionq_forte --noise-scale 0 --seed 0 --json"
+    report = json.loads(output(capsys, f"add 3 3 --cutoff 2 {ideal}"))
+    assert report["success"] == pytest.approx(1 - ca.cutoff_error(3, 2, inputs=(3, 3)), abs=0.05)
+    report = json.loads(output(capsys, f"mean 1 2 2 --inexact {ideal}"))
+    assert (report["value"], report["expected"]) == (1.75, 1.75)
+    assert 0.4 < report["success"] < 0.8
+
+
+def test_drawing_and_exporting(capsys):
+    assert "@^0.5" in output(capsys, "add 1 2 --draw")
+    assert "PhXZ" in output(capsys, "add 1 2 --draw --compiled")
+    assert qiskit.qasm2.loads(output(capsys, "multiply 3 3 --export qasm2")).num_qubits == 8
+    assert qiskit.qasm3.loads(output(capsys, "dot 1,1 1,0 --export qasm3")).num_clbits == 2
+    assert "gate0={" in output(capsys, "add 1 2 --method vbe --export jaquzzi")
+    circuit = cirq.read_json(json_text=output(capsys, "add 5 6 --export json"))
+    assert cirq.Simulator().run(circuit).histogram(key="a") == {11: 1}
+
+
+def test_genadder(capsys):
+    listing = (Path(__file__).parents[1] / "formats/fixtures/5-bit.jaq").read_text()
+    assert output(capsys, "genadder 5") == listing
+    assert output(capsys, "genadder 5 --short").count("\n") == listing.count("\n") - 1
+
+
+def test_compare(capsys):
+    command = "compare --bits 4 --target ionq_forte"
+    rows = json.loads(output(capsys, f"{command} --sort two_qubit_gates --json"))
+    assert [(row["cutoff"], row["two_qubit_gates"]) for row in rows[:3]] == [
+        (2, 13),
+        (3, 19),
+        ("full", 22),
+    ]
+    assert len(output(capsys, command).splitlines()) == len(rows) + 1
+
+
+def test_the_parser_offers_every_method():
+    assert ("draper", *METHODS) == arithmetic.METHODS
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("add five 6", "'five' is not a number"),
+        ("add 1e999999999 6", "is not a number"),
+        ("add 1/0 6", "is not a number"),
+        ("add 0.1 6", "no binary register holds 0.1"),
+        (f"add 0x{'f' * 2000} 6", "more than 4096 bits"),
+        ("add 5 6 --bits 1000000", "limit of 4096"),
+        ("add 5 6 --bits 2", "5 needs 3 bits"),
+        ("add 5 6 --bits 60", "needs 121 qubits"),
+        ("add 5 6 --cutoff 0", "from 1"),
+        ("add 5 6 --method vbe --cutoff 2", "has no QFT"),
+        ("add 5 6 --target nowhere", "Unknown target"),
+        ("add 5 6 --compiled", "needs --draw or --export"),
+        ("add 5 6 --draw --submit qpu", "run nothing"),
+        ("add 5 6 --export jaquzzi", "Use a ripple method"),
+        ("add 5 6 --bits 200 --draw", "too many to draw"),
+        ("add 5 6 --bits 4096 --export qasm3", "limit is 1,000,000"),
+        ("multiply 5 6 --bits 4096 --export qasm3", "the limit is"),
+        ("mean 1 2 2", "Pass --inexact"),
+        ("dot 1,2 3", "A has 2 numbers and B has 1"),
+        ("genadder 4000", "limit is 30,000,000"),
+        ("genadder 1000000", "limit of 4096"),
+        ("compare --bits 4000", "needs 8000 qubits"),
+    ],
+    ids=lambda text: text[:40],
+)
+def test_bad_input_gets_a_plain_message(capsys, command, message):
+    try:
+        status = main(command.split())
+    except SystemExit as stop:
+        status = stop.code
+    printed = capsys.readouterr()
+    assert status in (1, 2)
+    assert message in printed.err
+    assert printed.out == ""

@@ -1,0 +1,53 @@
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import cirq_arith as ca
+from cirq_arith.cli import build_parser
+
+COMMANDS = build_parser()._subparsers._group_actions[0].choices
+
+
+def python(code):
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=Path(__file__).parents[1], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def test_help_and_version_import_no_cirq():
+    printed = python(f"""
+import contextlib, sys
+from cirq_arith.cli import main
+for arguments in [["--version"], ["--help"], *([name, "--help"] for name in {list(COMMANDS)})]:
+    with contextlib.suppress(SystemExit):
+        main(arguments)
+assert not {{"cirq", "numpy"}} & set(sys.modules)
+""")
+    assert printed.startswith(f"cirq-arith {ca.__version__}\n")
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_command_has_examples_that_parse(name):
+    _, *examples = COMMANDS[name].epilog.replace("\\\n", " ").split("cirq-arith ")
+    assert examples
+    for example in examples:
+        words = shlex.split(example.splitlines()[0].partition(">")[0], comments=True)
+        assert build_parser().parse_args(words).handler
+
+
+@pytest.mark.parametrize("imports", ["cirq, cirq_arith", "cirq_arith, cirq"])
+def test_importing_is_enough_to_read_json(imports):
+    stored = "tests/formats/fixtures/version_1.json"
+    assert "DraperAddGate" in python(f"import {imports}; print(cirq.read_json('{stored}'))")
+
+
+def test_every_public_name_exists_and_is_documented():
+    for name in ca.__all__:
+        assert getattr(ca, name).__doc__
+    with pytest.raises(AttributeError, match="no attribute 'Table'"):
+        _ = ca.Table
