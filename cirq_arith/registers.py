@@ -184,6 +184,8 @@ class Register(Value, Sequence[cirq.Qid]):
     def values(self, result: cirq.Result, key: str | None = None) -> list[int | Fraction]:
         """The number measured in each repetition of `result`."""
         key = self.name if key is None else key
+        if not isinstance(result, cirq.Result):
+            raise TypeError(f"Expected the result of a sampler's run, not {type(result).__name__}.")
         if key not in result.records:
             raise ValueError(
                 f"The result has no measurement {key!r}, only {sorted(result.records)}. "

@@ -61,7 +61,7 @@ def compile_for(
 
     Raises:
         ValueError: If the circuit does not fit, or has qudits, unresolved parameters, noise, or a
-            gate after a measurement of its qubit.
+            gate that changes a qubit after its measurement.
 
     >>> a, b = ca.Register("a", 4), ca.Register("b", 4)
     >>> ca.compile_for(cirq.Circuit(ca.DraperAdd(a, b)), "ionq_forte").cost.two_qubit_gates

@@ -43,6 +43,17 @@ def _has_block(gate: RegisterGate) -> bool:
     return isinstance(gate, QFTGate | RippleAddGate) and not gate.control_values
 
 
+def _only_reads(op: cirq.Operation, qubit: cirq.Qid) -> bool:
+    """Whether a measurement of `qubit` gives the same before and after `op`."""
+    if isinstance(op.gate, RegisterGate):
+        _, (changed, *_), work = op.gate._split(op.qubits)
+        # A comparison with a cutoff does not quite restore its operands.
+        restores = isinstance(op.gate, FourierGate) or getattr(op.gate, "cutoff", None) is None
+        return restores and qubit not in (*changed, *work)
+    small = len(op.qubits) <= 3 and cirq.has_unitary(op)
+    return small and cirq.definitely_commutes(op, cirq.Z(qubit))
+
+
 class Program:
     """A circuit as blocks on numbered wires.
 
@@ -60,10 +71,18 @@ class Program:
         self.end = dict(self.start)
         self.blocks: list[Block] = []
         self.measurements: list[cirq.Operation] = []
-        self._measured: set[cirq.Qid] = set()
         self._entangler = entangler
         self._manager = work_manager()
-        self._read(circuit.all_operations())
+        measured: set[cirq.Qid] = set()
+        for op in expand(circuit.all_operations(), lambda gate: True, self._manager, MAX_GATES):
+            for qubit in sorted(measured.intersection(op.qubits)):
+                if not _only_reads(op, qubit):
+                    raise ValueError(
+                        f"{op} acts on {qubit} after it is measured, and devices measure only "
+                        "once, at the end. Move the measurement, or apply cirq.defer_measurements."
+                    )
+            measured.update(op.qubits if isinstance(op.gate, cirq.MeasurementGate) else ())
+            self._read(op)
         for index, block in enumerate(self.blocks):
             if isinstance(block, Fourier):
                 block.trim()
@@ -80,14 +99,8 @@ class Program:
     def _read(self, operations: cirq.OP_TREE) -> None:
         for op in expand(operations, _has_block, self._manager, MAX_GATES):
             gate, wires = op.gate, self._wires(op.qubits)
-            if again := self._measured.intersection(op.qubits):
-                raise ValueError(
-                    f"{op} acts on {min(again)} after it is measured, and devices measure only at "
-                    "the end. Move the measurement, or apply cirq.defer_measurements."
-                )
             if isinstance(gate, cirq.MeasurementGate):
                 self.measurements.append(op)
-                self._measured.update(op.qubits)
             elif isinstance(gate, FourierGate):
                 self._read_fourier(gate, op.qubits)
             elif isinstance(gate, QFTGate):

@@ -120,6 +120,15 @@ def test_keys_masks_and_values_survive(target):
     assert result.histogram(key="early") == {1: 5}
 
 
+def test_a_measurement_moves_past_gates_that_only_read():
+    circuit = cirq.Circuit(
+        cirq.H.on_each(b), b.measure(), ca.RippleAdd(a, b), cirq.CNOT(b[0], a[0])
+    )
+    compiled = ca.compile_for(circuit + a.measure(), WILLOW)
+    result = cirq.Simulator(seed=0).run(compiled.circuit, repetitions=50)
+    assert set(zip(b.values(result), a.values(result))) == {(0, 0), (1, 1), (2, 6), (3, 7)}
+
+
 def test_the_cost_describes_the_circuit():
     compiled = ca.compile_for([ca.RippleAdd(a, b), a.measure()], WILLOW)
     *moments, _ = compiled.circuit

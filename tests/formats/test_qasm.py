@@ -4,7 +4,7 @@ import pytest
 import qiskit
 import sympy
 from qiskit.providers.basic_provider import BasicSimulator
-from qiskit.quantum_info import Statevector
+from qiskit.quantum_info import Operator, Statevector
 
 import cirq_arith as ca
 from tests.cases import CONTROLS, registers
@@ -40,6 +40,14 @@ def test_qiskit_loads_the_same_unitary(circuit, version):
     state, work = random_state(len(qubits)), np.eye(2 ** (loaded.num_qubits - len(qubits)))[0]
     actual = Statevector(np.kron(state, work)).evolve(loaded).data
     assert_same_up_to_phase(actual, np.kron(evolve(circuit, qubits, state), work))
+
+
+@pytest.mark.parametrize("cutoff", [1, 2, 3])
+def test_the_cutoff_converts_to_qiskits_approximation_degree(cutoff):
+    theirs = qiskit.synthesis.synth_qft_full(3, approximation_degree=3 - cutoff)
+    np.testing.assert_allclose(
+        cirq.unitary(ca.QFT(a, cutoff=cutoff)), Operator(theirs).data, atol=1e-9
+    )
 
 
 @versions

@@ -50,3 +50,16 @@ def test_work_qubits_come_from_the_contexts_manager_and_go_back():
     context = cirq.DecompositionContext(cirq.GreedyQubitManager(prefix="mine", maximize_reuse=True))
     circuit = cirq.Circuit(cirq.decompose(cirq.Circuit([ca.RippleAdd(a, b)] * 2), context=context))
     assert circuit.all_qubits() == {*a, *b, cirq.NamedQubit("mine_0")}
+
+
+@pytest.mark.parametrize("n", [2, 7])
+def test_the_counts_in_the_docs(n):
+    a, b = registers(f"u{n + 1} u{n}")
+    sizes = [ca.resources(ca.RippleAdd(a, b, method=method)) for method in METHODS]
+    assert [(size.multi_qubit_gates, size.two_qubit_gates) for size in sizes] == [
+        (2 * n, 4 * n - 2),
+        (2 * n - 1, 5 * n - 5),
+        (4 * n - 2, 4 * n),
+        (4 * n - 4, 3 * n - 2),
+        (4 * n - 4, 3 * n - 3),
+    ]
