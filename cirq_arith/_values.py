@@ -84,7 +84,7 @@ class Value:
     def _arguments(self) -> dict[str, Any]:
         return {
             field.name: _literal(getattr(self, field.name))
-            for field in sorted(self.__attrs_attrs__, key=lambda field: field.inherited)
+            for field in sorted(self.__attrs_attrs__, key=lambda field: field.kw_only)
             if getattr(self, field.name) != field.default
         }
 

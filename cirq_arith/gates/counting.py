@@ -15,7 +15,7 @@ from cirq_arith.gates.fourier import FourierGate
 from cirq_arith.gates.qft import QFTGate
 from cirq_arith.gates.qudits import QuditWeightedSumGate
 
-MAX_COUNTED_GATES = 1_000_000_000
+MAX_COUNTED_GATES = 100_000_000
 
 
 @dataclasses.dataclass(frozen=True)

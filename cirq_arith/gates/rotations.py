@@ -116,10 +116,8 @@ def addition(
             yield from _levels(run, wires, controls, cutoff)
     offsets = [_turn(polynomial.get((), 0), bit, cutoff) for bit in range(width)]
     if half_carry and cutoff is not None:
-        offsets = [
-            reduced(turn + _mean_dropped(polynomial, bit, cutoff))
-            for bit, turn in enumerate(offsets)
-        ]
+        dropped = _mean_dropped(polynomial, width, cutoff)
+        offsets = [reduced(turn + correction) for turn, correction in zip(offsets, dropped)]
     bits = [bit for bit, turn in enumerate(offsets) if turn]
     yield Batch(controls, wires[bits, None], [offsets[bit] for bit in bits])
 
@@ -193,13 +191,20 @@ def _levels(
         yield Batch(controls, rows, turns(chosen, level))
 
 
-def _mean_dropped(polynomial: Polynomial, bit: int, cutoff: int) -> Fraction:
-    """The turn that the cutoff takes from wire `bit`, averaged over uniform inputs.
+def _mean_dropped(polynomial: Polynomial, width: int, cutoff: int) -> Iterator[Fraction]:
+    """The turn that the cutoff takes from each wire, averaged over uniform inputs.
 
-    What the transform drops and what its inverse drops cancel on average.
+    Wire j loses the digits of `coefficient * 2**cutoff` up to place j. What the transform drops and
+    what its inverse drops cancel on average.
     """
-    last_kept = 2 ** (bit + 1 - cutoff) if bit >= cutoff else Fraction(2 << bit, 1 << cutoff)
-    by_degree: dict[int, Exact] = collections.defaultdict(int)
+    lost, by_place = Fraction(), collections.defaultdict[int, Fraction](Fraction)
     for monomial, coefficient in polynomial.items():
-        by_degree[len(monomial)] += coefficient % (last_kept if coefficient > 0 else -last_kept)
-    return Fraction(sum(Fraction(lost, 2 << bit + degree) for degree, lost in by_degree.items()))
+        chance = Fraction(1 if coefficient > 0 else -1, 1 << len(monomial))
+        digits, rest = divmod(abs(Fraction(coefficient)) * 2**cutoff, 1)
+        lost += chance * rest
+        while digits:
+            by_place[_lowest(digits)] += chance
+            digits &= digits - 1
+    for bit in range(width):
+        lost += by_place[bit] * 2**bit
+        yield lost / (2 << bit + cutoff)

@@ -54,7 +54,7 @@ wide, wider = ca.Register("wide", 5000), ca.Register("wider", 5000)
         (lambda: ca.cutoff_error(4, 2, inputs="best"), ValueError, "'random', 'worst'"),
         (lambda: ca.smallest_cutoff(4, 1.5), ValueError, "probability"),
         (lambda: cirq.decompose(ca.DraperAdd(wide, wider)), ValueError, "limit is 10,000,000"),
-        (lambda: ca.resources(ca.QFTMultiply(a, wide, wider)), ValueError, "limit is 1,048,576"),
+        (lambda: ca.resources(ca.QFTMultiply(flag, wide, wider)), ValueError, "limit is 1,048,576"),
     ],
 )
 def test_refusals(call, error, message):
