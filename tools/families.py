@@ -17,7 +17,7 @@ def _families() -> dict[str, tuple[int, Callable[..., cirq.Operation], list]]:
     def controlled_add(a, b, control, cutoff):
         return ca.DraperAdd(a, b, cutoff=cutoff).controlled_by(*control)
 
-    families = {f"add {n}+{n}": (n, ca.DraperAdd, _registers(n, n)) for n in range(2, 13)}
+    families = {f"add {n}+{n}": (n, ca.DraperAdd, _registers(n, n)) for n in range(2, 17)}
     for n in range(1, 9):
         families[f"add {n + 1}+{n}"] = (n + 1, ca.DraperAdd, _registers(n + 1, n))
     for n in range(3, 9):

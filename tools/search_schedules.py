@@ -1,6 +1,6 @@
 """Regenerates cirq_arith/compiler/schedules.json. Needs g++.
 
-    python tools/search_schedules.py --fresh              # everything: about half an hour a core
+    python tools/search_schedules.py --fresh              # everything: about two hours on one core
     python tools/search_schedules.py --effort 5 "add 8+8" # try to shorten some
 
 Without --fresh, the search also starts from the stored schedules, and keeps them unless it finds
@@ -43,8 +43,8 @@ def _search(name: str, known: dict, effort: float, beam: int, seed: int) -> dict
         starts += built[: 1 if previous else 4]
         best = min(starts, key=Solution.price)
         rounds = int(effort * _ROUNDS_PER_GATE * len(best.moves) / (4 if previous else 1))
-        for attempt in range(4):
-            found = anneal(network, starts, rounds, beam, 4 * seed + attempt)
+        for attempt in range(16):
+            found = anneal(network, starts, rounds, beam, 16 * seed + attempt)
             starts = [best := min(best, found, key=lambda s: (len(s.moves), s.price()))]
             if not previous or len(best.moves) < len(previous.moves):  # a cutoff must pay
                 break

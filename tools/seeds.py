@@ -15,7 +15,7 @@ from cirq_arith.compiler.fourier_plans import PlannedFourier
 from cirq_arith.compiler.paulis import Move, Network, Pauli
 from cirq_arith.compiler.steps import matrix
 
-_SIDE = 8
+_SIDE = 12
 _EMBEDDINGS = 3
 
 

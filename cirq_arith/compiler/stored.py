@@ -16,7 +16,7 @@ from cirq_arith.compiler.fourier import Fourier
 from cirq_arith.compiler.paulis import Move, Network
 
 PATH = Path(__file__).with_name("schedules.json")
-MAX_WIRES = 24
+MAX_WIRES = 32
 
 
 def parse_moves(text: str) -> list[Move]:

@@ -26,14 +26,14 @@ def cost(operations, target=WILLOW):
     ("operation", "formats", "willow", "depth", "forte"),
     [
         (ca.DraperAdd, "u3 u3", 15, 20, 12),
-        (ca.DraperAdd, "u4 u4", 29, 49, 22),
+        (ca.DraperAdd, "u4 u4", 28, 49, 22),
         (ca.DraperAdd, "u6 u6", 77, 90, 51),
-        (ca.DraperAdd, "u8 u8", 145, 142, 92),
-        (ca.DraperAdd, "u16 u16", 633, 140, 376),
+        (ca.DraperAdd, "u8 u8", 143, 142, 92),
+        (ca.DraperAdd, "u16 u16", 580, 150, 376),
         (ca.RippleAdd, "u5 u4", 42, 42, 33),
         (ca.RippleAdd, "u9 u8", 90, 90, 73),
         (ca.RippleAdd, "u17 u16", 186, 186, 153),
-        (ca.QFTMultiply, "u8 u4 u4", 523, 420, 220),
+        (ca.QFTMultiply, "u8 u4 u4", 413, 420, 220),
     ],
 )
 def test_gate_budgets(operation, formats, willow, depth, forte):
@@ -50,7 +50,8 @@ def test_gate_budgets(operation, formats, willow, depth, forte):
         ("u4 u4", [3, 2, 1]),
         ("u8 u8", [7, 6, 5, 4, 3, 2]),
         ("u6 u5", [5, 3]),
-        ("u14 u14", [13, 8, 4]),
+        ("u14 u14", [13]),
+        ("u18 u18", [10, 4]),
     ],
 )
 def test_each_lower_cutoff_is_cheaper(formats, cutoffs):
