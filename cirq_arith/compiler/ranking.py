@@ -43,7 +43,7 @@ def compare_adders(
        method cutoff  two_qubit_gates
     0  draper      5               74
     1  draper      6               83
-    2  draper      7               89
+    2  draper      4               62
     """
     device, b = load_target(target), Register("b", bits)
     a = Register("a", bits + bool(carry_out))
