@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from cirq_arith.cli import numbers
+from cirq_arith.cli import numbers, run
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -23,11 +23,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         metavar="N",
         help="the width of both numbers",
     )
-    parser.add_argument(
-        "--target",
-        default="willow_pink",
-        help="a device such as willow_pink or ionq_forte, or a TOML file (default: %(default)s)",
-    )
+    run.add_target(parser)
     parser.add_argument("--carry-out", action="store_true", help="make the sum one bit wider")
     parser.add_argument(
         "--sort",

@@ -22,14 +22,19 @@ _USED_BY = {
 }
 
 
-def add_options(parser: argparse.ArgumentParser) -> None:
-    """Adds the options that `run` reads."""
-    group = parser.add_argument_group("running")
+def add_target(group: argparse._ActionsContainer) -> None:
+    """Adds the option that names the device."""
     group.add_argument(
         "--target",
         default="willow_pink",
         help="a device such as willow_pink or ionq_forte, or a TOML file (default: %(default)s)",
     )
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    """Adds the options that `run` reads."""
+    group = parser.add_argument_group("running")
+    add_target(group)
     group.add_argument(
         "--shots", type=int, default=1000, metavar="N", help="repetitions (default: %(default)s)"
     )
