@@ -12,16 +12,15 @@ from cirq_arith.compiler.embedding import Graph
 from cirq_arith.compiler.entanglers import size
 from cirq_arith.compiler.reading import Program, plain_steps
 from cirq_arith.compiler.steps import Step
-from cirq_arith.gates import primitives
-from cirq_arith.gates.expansion import smaller_gates, work_manager
+from cirq_arith.gates.expansion import expand, smaller_gates, work_manager
 from cirq_arith.targets.target import Entangler
 
-# Beyond this many gates Cirq's router takes minutes, and has never come close.
+# Beyond this many gates Cirq's router is skipped, since it would dominate the compile time.
 _MAX_GATES = 20_000
 
 
 def _small_gates(operations: cirq.OP_TREE, manager: cirq.QubitManager) -> Iterator[cirq.Operation]:
-    for op in primitives(operations):
+    for op in expand(operations, lambda gate: False, manager):
         if len(op.qubits) > 2 and not cirq.is_measurement(op):
             yield from _small_gates(smaller_gates(op, manager), manager)
         elif op.qubits and not cirq.is_measurement(op):

@@ -9,9 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cirq_arith as ca
+from cirq_arith.compiler import compiling
+from cirq_arith.compiler.entanglers import Size
 from tests.cases import CASES, CONTROLS, METHODS, registers
 from tests.compiler.devices import device, grid
-from tests.compiler.proof import assert_computes, assert_equivalent
+from tests.compiler.proof import assert_computes, assert_equivalent, swaps
+from tests.states import assert_same_up_to_phase, evolve, random_state
 
 WILLOW, FORTE = ca.load_target("willow_pink"), ca.load_target("ionq_forte")
 
@@ -114,6 +117,35 @@ def test_subcircuits_tags_and_generic_controls_keep_their_structure():
         check(cirq.CircuitOperation(cirq.FrozenCircuit(op.with_tags("x"))), FORTE).circuit == plain
     )
     assert check(cirq.ControlledOperation(CONTROLS[:1], ca.DraperAdd(a, b)), FORTE).circuit == plain
+
+
+@pytest.mark.parametrize("by_cirqs_router", [False, True])
+def test_a_foreign_gate_that_borrows_a_qubit_and_adds_into_it(by_cirqs_router, monkeypatch):
+    if by_cirqs_router:
+        monkeypatch.setattr(compiling, "size", lambda *_: Size(10_000, 0))  # ours looks worse
+
+    class Borrower(cirq.Gate):
+        def _num_qubits_(self):
+            return 4
+
+        def _has_unitary_(self):
+            return True
+
+        def _decompose_with_context_(self, qubits, *, context):
+            borrowed = context.qubit_manager.qalloc(1)
+            add = ca.RippleAdd([*borrowed, *qubits[:2]], qubits[2:])
+            yield from (add, cirq.T(*borrowed), add**-1)
+
+    a, b = registers("u2 u2")
+    compiled = ca.compile_for(Borrower().on(*a, *b), WILLOW)
+    carry = [*cirq.NamedQubit.range(1, prefix="carry"), *a]
+    phases = [cirq.T(carry[0]), ca.DraperSubtract(carry, b)]
+    start, end = (
+        [at[q] for q in (*a, *b)] for at in (compiled.initial_layout, compiled.final_layout)
+    )
+    state = random_state(4)
+    expected = evolve([ca.DraperAdd(carry, b), phases], [*a, *b], state)
+    assert_same_up_to_phase(evolve([compiled.circuit, swaps(end, start)], start, state), expected)
 
 
 def test_many_controls_and_bare_matrices():
