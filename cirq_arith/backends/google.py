@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 import cirq
 
 from cirq_arith.backends import readout, simulator
-from cirq_arith.backends.sampler import Program, TargetLike, TargetSampler, Task
+from cirq_arith.backends.sampler import Program, TargetSampler, Task
+from cirq_arith.targets import TargetLike
 
 if TYPE_CHECKING:
     import cirq_google

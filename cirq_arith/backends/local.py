@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import cirq
 
 from cirq_arith.backends import readout, simulator
-from cirq_arith.backends.sampler import TargetLike, TargetSampler, Task
+from cirq_arith.backends.sampler import TargetSampler, Task
+from cirq_arith.targets import TargetLike
 
 
 class LocalSampler(TargetSampler):

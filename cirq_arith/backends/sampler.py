@@ -3,7 +3,6 @@
 import abc
 import dataclasses
 import numbers
-import os
 from collections.abc import Sequence
 
 import cirq
@@ -11,13 +10,12 @@ import numpy as np
 
 from cirq_arith.backends import readout
 from cirq_arith.compiler import CompiledCircuit, compile_for
-from cirq_arith.targets import Target, load_target
+from cirq_arith.targets import TargetLike, load_target
 
 MAX_SHOTS = 1_000_000
 MAX_SHOTS_PER_CALL = 10_000_000
 MAX_CIRCUITS_PER_CALL = 10_000
 
-TargetLike = Target | str | os.PathLike[str]
 Program = cirq.AbstractCircuit | CompiledCircuit
 
 

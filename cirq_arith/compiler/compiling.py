@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import os
 
 import cirq
 import networkx as nx
@@ -18,7 +17,7 @@ from cirq_arith.compiler.reading import Program
 from cirq_arith.compiler.sparse import SparseCompiler
 from cirq_arith.compiler.steps import without_cancelling_cnots
 from cirq_arith.gates.expansion import work_qubits
-from cirq_arith.targets import Target, load_target
+from cirq_arith.targets import Target, TargetLike, load_target
 
 
 class TooWideError(ValueError):
@@ -48,7 +47,7 @@ class CompiledCircuit:
 
 
 def compile_for(
-    circuit: cirq.AbstractCircuit | cirq.OP_TREE, target: str | os.PathLike[str] | Target
+    circuit: cirq.AbstractCircuit | cirq.OP_TREE, target: TargetLike
 ) -> CompiledCircuit:
     """Compiles a circuit to a device's native gates, with as few entanglers as can be found.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 
 import cirq
 import pandas as pd
@@ -11,7 +10,7 @@ import pandas as pd
 from cirq_arith.compiler.compiling import CompiledCircuit, TooWideError, compile_for
 from cirq_arith.gates import DraperAdd, RippleAdd, cutoff_error
 from cirq_arith.registers import Register
-from cirq_arith.targets import Target, load_target
+from cirq_arith.targets import TargetLike, load_target
 
 # The share of gate and idle errors that change the sum of two basis states, fitted to simulations
 # of 2 to 5 bits. A phase error on a classical bit is harmless. A ripple adder's bits are nearly
@@ -21,9 +20,7 @@ _HARM_DRAPER = 0.65
 _HARM_PARITIES = 0.85
 
 
-def compare_adders(
-    bits: int, target: str | os.PathLike[str] | Target, *, carry_out: bool = False
-) -> pd.DataFrame:
+def compare_adders(bits: int, target: TargetLike, *, carry_out: bool = False) -> pd.DataFrame:
     """Compiles each adder of two `bits`-bit numbers that fits on `target`, best first.
 
     Args:

@@ -159,7 +159,7 @@ class Program:
         self.end.update(reversal)
 
     def _read_fourier(self, gate: FourierGate, qubits: Sequence[cirq.Qid]) -> None:
-        negations = [cirq.X(q) for q, value in zip(qubits, gate.control_values) if not value]
+        negations = gate._negations(qubits)
         wires = self._wires(qubits)
         target = tuple(wires[index] for index in gate._target())
         self._read(negations)

@@ -19,7 +19,7 @@ from cirq_arith.experiments.engines import evaluate
 from cirq_arith.experiments.executors import default_workers, local_executor
 from cirq_arith.experiments.journal import open_journal
 from cirq_arith.experiments.points import Point
-from cirq_arith.targets import Target
+from cirq_arith.targets import Target, TargetLike
 
 T = TypeVar("T")
 OneOrMore: TypeAlias = T | Iterable[T]
@@ -35,7 +35,7 @@ def sweep(
     noise: OneOrMore[str] | None = None,
     rate: OneOrMore[float] | None = None,
     one_qubit_rate: float | None = None,
-    target: OneOrMore[Target | str | os.PathLike[str]] | None = None,
+    target: OneOrMore[TargetLike] | None = None,
     scale: OneOrMore[float] | None = None,
     inputs: str | OneOrMore[int] = "random",
     samples: int = 20,

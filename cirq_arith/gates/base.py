@@ -183,6 +183,10 @@ class RegisterGate(InvertibleGate):
                 "Use narrower registers or a cutoff."
             )
 
+    def _negations(self, qubits: Wires) -> list[cirq.Operation]:
+        """An X on each control that acts on 0, to go before and after the circuit."""
+        return [cirq.X(q) for q, value in zip(qubits, self.control_values) if not value]
+
     def _steps(
         self, qubits: Wires, manager: cirq.QubitManager | None = None
     ) -> Iterator[cirq.Operation]:
@@ -190,7 +194,7 @@ class RegisterGate(InvertibleGate):
         controls, registers, work = self._split(qubits)
         manager = manager or cirq.SimpleQubitManager()
         borrowed = manager.qalloc(self._work_needed() - len(work))
-        negations = [cirq.X(q) for q, value in zip(controls, self.control_values) if not value]
+        negations = self._negations(controls)
         yield from negations
         yield from self._operations(controls, registers, [*work, *borrowed])
         yield from negations

@@ -47,11 +47,9 @@ class _Tally:
     def add(self, op: cirq.Operation) -> None:
         gate, qubits = op.gate, op.qubits
         if isinstance(gate, QFTGate):
-            pairs = [] if gate.without_reverse else zip(qubits[: len(qubits) // 2], qubits[::-1])
-            reversal = [cirq.SWAP(*pair) for pair in pairs]
             if not gate.inverse:
                 self._add_batches(gate, qubits)
-            for step in reversal:
+            for step in gate._reversal(qubits):
                 self.add(step)
             if gate.inverse:
                 self._add_batches(gate, qubits)
@@ -66,7 +64,7 @@ class _Tally:
             self.gates[len(qubits)] += 1
 
     def _add_batches(self, gate: QFTGate | FourierGate, qubits: Sequence[cirq.Qid]) -> None:
-        negations = [cirq.X(q) for q, value in zip(qubits, gate.control_values) if not value]
+        negations = gate._negations(qubits)
         for step in negations:
             self.add(step)
         free = np.array([self.free[qubit] for qubit in qubits])

@@ -50,12 +50,15 @@ class QFTGate(RegisterGate):
         """The circuit without controls and without the reversal."""
         return rotations.transform(range(self.width)[::-1], self.cutoff, self.inverse)
 
+    def _reversal(self, a: Wires, controls: Wires = ()) -> list[cirq.Operation]:
+        pairs = [] if self.without_reverse else zip(a[: len(a) // 2], a[::-1])
+        return [op for pair in pairs for op in swap(*pair, *controls)]
+
     def _operations(
         self, controls: Wires, registers: Sequence[Wires], work: Wires
     ) -> Iterator[cirq.Operation]:
         (a,) = registers
-        pairs = [] if self.without_reverse else zip(a[: len(a) // 2], a[::-1])
-        reversal = [op for pair in pairs for op in swap(*pair, *controls)]
+        reversal = self._reversal(a, controls)
         if self.inverse:
             yield from reversal
         for op in rotations.operations(self._batches(), a):

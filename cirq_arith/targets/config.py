@@ -7,7 +7,7 @@ import math
 import os
 import tomllib
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeAlias, get_args
 
 import cirq
 
@@ -16,6 +16,8 @@ from cirq_arith.simulation.device_noise import Durations, QubitCalibration
 from cirq_arith.targets import google
 from cirq_arith.targets.table import Table
 from cirq_arith.targets.target import Coupler, Entangler, IonQSystem, Target
+
+TargetLike: TypeAlias = str | os.PathLike[str] | Target
 
 CONFIG_VERSION = 1
 MAX_QUBITS = 1024
@@ -39,7 +41,7 @@ def _shipped() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
 
 
-def load_target(name_or_path: str | os.PathLike[str] | Target) -> Target:
+def load_target(name_or_path: TargetLike) -> Target:
     """The device with this name, or the one that this TOML file describes.
 
     The names are willow_pink, weber, rainbow, ionq_forte and ionq_aria, and example_grid and

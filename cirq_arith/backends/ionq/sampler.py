@@ -11,7 +11,8 @@ import cirq
 from cirq_arith.backends.ionq import records
 from cirq_arith.backends.ionq.errors import RequestError
 from cirq_arith.backends.ionq.job import WAIT_SECONDS, IonQJob, check_timeout, say
-from cirq_arith.backends.sampler import Program, TargetLike, TargetSampler, Task
+from cirq_arith.backends.sampler import Program, TargetSampler, Task
+from cirq_arith.targets import TargetLike
 
 if TYPE_CHECKING:
     import cirq_ionq
