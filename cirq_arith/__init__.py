@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from cirq_arith import _json_hook
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "QFT",
@@ -58,6 +58,7 @@ __all__ = [
     "compare_adders",
     "compile_for",
     "cutoff_error",
+    "fetch_target",
     "load_target",
     "plot_sweep",
     "primitives",
@@ -71,7 +72,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from cirq_arith.backends import GoogleSampler, IonQJob, IonQSampler, LocalSampler
+    from cirq_arith.backends import GoogleSampler, IonQJob, IonQSampler, LocalSampler, fetch_target
     from cirq_arith.compiler import CompiledCircuit, Cost, compare_adders, compile_for
     from cirq_arith.experiments import plot_sweep, read_sweep, sweep
     from cirq_arith.formats import to_jaquzzi, to_qasm

@@ -18,7 +18,7 @@ circuit = cirq.Circuit(a.load(21), b.load(26), ca.DraperAdd(a, b), a.measure())
 
 qpu = ca.IonQSampler("ionq_forte", backend="qpu")  # nothing is sent until run or submit
 gates = qpu.preview(circuit, repetitions=500)["input"]["circuit"]
-print(f"{len(gates)} gates, such as {gates[-1]}")
+print(f"{len(gates)} native gates, such as {gates[-1]}")
 print(f"500 shots on {qpu.backend} would cost about ${qpu.estimate_cost(circuit, 500):.2f}")
 
 sampler = ca.IonQSampler("ionq_forte") if args.submit else ca.LocalSampler("ionq_forte")

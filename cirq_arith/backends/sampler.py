@@ -4,12 +4,14 @@ import abc
 import dataclasses
 import numbers
 from collections.abc import Sequence
+from typing import Any
 
 import cirq
 import numpy as np
 
 from cirq_arith.backends import readout
 from cirq_arith.compiler import CompiledCircuit, compile_for
+from cirq_arith.compiler.compiling import in_pulses_of
 from cirq_arith.targets import TargetLike, load_target
 
 MAX_SHOTS = 1_000_000
@@ -69,7 +71,7 @@ class TargetSampler(cirq.Sampler):
                 "End it with register.measure() or cirq.measure(...)."
             )
         if isinstance(program, CompiledCircuit):
-            compiled = program
+            compiled = in_pulses_of(program, self.target)
         else:
             # Compiling a wide circuit takes a while. The compiler refuses what the target lacks.
             if (width := len(logical.all_qubits())) <= len(self.target.qubits):
@@ -101,12 +103,16 @@ class TargetSampler(cirq.Sampler):
         repetitions: int | Sequence[int] = 1,
     ) -> Sequence[Sequence[cirq.Result]]:
         """Runs each circuit with its sweep, and returns one list of results per circuit."""
-        sweeps, shots = self._normalize_batch_args(
-            programs,  # type: ignore[arg-type]  # only their number is read
-            params_list,
-            repetitions if np.ndim(repetitions) else check_shots(repetitions),  # type: ignore[arg-type]
-        )
-        points = _list_points(sweeps, [check_shots(count) for count in shots])
+        sweeps = [None] * len(programs) if params_list is None else params_list
+        counts: Any = repetitions if np.ndim(repetitions) else [repetitions] * len(programs)
+        for name, values in (("params_list", sweeps), ("repetitions", counts)):
+            if len(values) != len(programs):
+                raise ValueError(
+                    f"len(programs) and len({name}) must match. "
+                    f"Got {len(programs)} and {len(values)}."
+                )
+        shots = [check_shots(count) for count in counts]
+        points = _list_points(sweeps, shots)
         tasks = [self._task(programs[i], shots[i], resolver) for i, resolver in points]
         results: list[list[cirq.Result]] = [[] for _ in programs]
         for (i, _), result in zip(points, self._run(tasks), strict=True):

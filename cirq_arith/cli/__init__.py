@@ -3,10 +3,11 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 import cirq_arith
-from cirq_arith.cli import arithmetic, compare, genadder, job, plot, sweep
+from cirq_arith.cli import arithmetic, compare, device, genadder, job, plot, sweep
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -18,16 +19,22 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {cirq_arith.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (arithmetic, compare, genadder, job, sweep, plot):
+    for module in (arithmetic, compare, device, genadder, job, sweep, plot):
         module.register(commands)
     return parser
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"cirq-arith: warning: {message}", file=sys.stderr, flush=True)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status."""
     args = build_parser().parse_args(argv)
     try:
-        return args.handler(args) or 0
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return args.handler(args) or 0
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Python would complain again on its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -8,7 +8,7 @@ import json
 import sys
 from typing import TYPE_CHECKING, Any
 
-from cirq_arith.cli.report import Summary, print_outcome
+from cirq_arith.cli.report import Summary, executed, print_outcome
 
 if TYPE_CHECKING:
     from cirq_arith.backends import IonQJob
@@ -57,7 +57,12 @@ def timeout(args: argparse.Namespace) -> dict[str, Any]:
 def print_result(job: IonQJob, args: argparse.Namespace) -> None:
     """Waits for a job and prints its outcome, or plain counts if Python code sent it."""
     result = job.result(**timeout(args))
-    about = {"job": job.id, "status": "completed"}
+    about = {
+        "job": job.id,
+        "status": "completed",
+        "executed_one_qubit_gates": job.executed_one_qubit_gates,
+        "executed_two_qubit_gates": job.executed_two_qubit_gates,
+    }
     if SUMMARY in job.notes:
         try:
             summary = Summary(**job.notes[SUMMARY])
@@ -75,6 +80,7 @@ def print_result(job: IonQJob, args: argparse.Namespace) -> None:
         print(json.dumps({**about, "shots": result.repetitions, "counts": counts}))
         return
     print(f"Job {job.id}: completed, {result.repetitions:,} shots")
+    print(f"Ran: {executed(about)}")
     for key, counter in counts.items():
         print(f"{key!r}: " + ", ".join(f"{bits} x {n}" for bits, n in counter.most_common()))
 
@@ -113,7 +119,7 @@ def _list(args: argparse.Namespace) -> None:
             print(f"Skipped {error}", file=sys.stderr)
             continue
         summary = record.notes.get(SUMMARY)
-        state = "result saved" if record.probabilities else "sent" if record.id else "unconfirmed"
+        state = "result saved" if record.has_result else "sent" if record.id else "unconfirmed"
         jobs.append(
             {
                 "created": record.created,

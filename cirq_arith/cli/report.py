@@ -5,6 +5,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -62,7 +63,7 @@ class Summary:
         )
 
 
-def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **job: str) -> None:
+def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **job: object) -> None:
     """Prints the most frequent answer and how the run went. `job` adds fields to the JSON."""
     from cirq_arith.registers import Register
 
@@ -102,7 +103,14 @@ def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **job
     print(f"\nTarget:  {summary.target}\nCircuit: {summary.size}")
     print(f"Method:  {summary.method.replace('_', ' ')}")
     if "job" in job:
-        print(f"Job:     {job['job']}")
+        print(f"Job:     {job['job']}\nRan:     {executed(job)}")
+
+
+def executed(job: Mapping[str, object]) -> str:
+    """What IonQ says that it ran."""
+    counts = {size: job[f"executed_{size}_qubit_gates"] for size in ("two", "one")}
+    said = [f"{count} {size}-qubit gates" for size, count in counts.items() if count is not None]
+    return f"{', '.join(said)}, by IonQ's count" if said else "no count of gates from IonQ"
 
 
 def _print_histogram(shown: dict[Any, int], expected: Fraction, shots: int) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from cirq_arith.cli import job, submit
+from cirq_arith.cli import google, job, submit
 from cirq_arith.cli.problem import Problem
 from cirq_arith.cli.report import Summary, print_outcome
 
@@ -17,8 +17,8 @@ _USED_BY = {
     "debias": ("IonQ qpu",),
     "timeout": ("IonQ simulator", "IonQ qpu"),
     "no_wait": ("IonQ simulator", "IonQ qpu"),
-    "project": ("Google qpu",),
-    "processor": ("Google qpu",),
+    "gateset": ("IonQ simulator", "IonQ qpu"),
+    **dict.fromkeys(google.OPTIONS, ("Google qpu",)),
 }
 
 
@@ -61,6 +61,12 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--dry-run", action="store_true", help="print what would be sent, and send nothing"
     )
     group.add_argument(
+        "--gateset",
+        choices=("native", "qis"),
+        help="what IonQ is sent (default: native, which it runs as it is). With qis, its compiler "
+        "may work the answer out in advance and run no arithmetic at all",
+    )
+    group.add_argument(
         "--noise-model",
         metavar="NAME",
         help="for IonQ's simulator: ideal, forte-1, aria-1, ... (default: the target's)",
@@ -72,8 +78,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     job.add_timeout(group)
     group.add_argument("--no-wait", action="store_true", help="print the IonQ job's id and return")
-    group.add_argument("--project", metavar="ID", help="your Google Cloud project, for a QPU")
-    group.add_argument("--processor", metavar="ID", help="Google's processor (default: the target)")
+    google.add_options(group)
 
 
 def run(problem: Problem, args: argparse.Namespace) -> None:

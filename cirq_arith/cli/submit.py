@@ -8,7 +8,7 @@ import json
 import sys
 from typing import TYPE_CHECKING
 
-from cirq_arith.cli import job
+from cirq_arith.cli import google, job
 from cirq_arith.cli.problem import Problem
 from cirq_arith.cli.report import Summary, print_outcome
 
@@ -19,17 +19,23 @@ if TYPE_CHECKING:
 def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
     """Sends one job to IonQ, and prints its outcome."""
     from cirq_arith.backends import IonQSampler
-    from cirq_arith.backends.ionq.client import Client
 
     sampler = IonQSampler(
         target,
         backend=args.submit,
+        gateset=args.gateset or "native",
         noise_model=args.noise_model,
         debiasing=args.debias,
         seed=args.seed,
         **job.timeout(args),
     )
     compiled = sampler.compile(problem.circuit)
+    request = sampler.preview(compiled, args.shots)  # also checks IonQ's limits
+    if not args.dry_run:
+        # Before the user is asked anything. The QPU may have other pulses than the target says.
+        sampler.check_backend()
+        if sampler.target != compiled.target:
+            compiled = sampler.compile(problem.circuit)
     price = sampler.estimate_cost(compiled, args.shots)
     if args.submit == "qpu":
         method = f"IonQ {sampler.backend}, debiasing {'on' if sampler.debiasing else 'off'}"
@@ -40,12 +46,13 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
         )
     else:
         method, cost = f"IonQ simulator, noise model {sampler.noise_model}", None
+    if sampler.gateset == "qis":
+        method += ", compiled again by IonQ"
     summary = Summary.of(problem, compiled, method)
     if args.dry_run:
         _describe(summary, args.shots, cost)
-        _print_unsent(sampler.preview(compiled, args.shots))
+        _print_unsent(request)
         return
-    Client()  # complains of a missing key before the user is asked anything
     if args.submit == "qpu":
         _describe(summary, args.shots, cost)
         _confirm(args)
@@ -58,20 +65,15 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
 
 def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> None:
     """Runs on Google's virtual machine or on a real processor, and prints the outcome."""
-    import cirq_google
-
     from cirq_arith.backends import GoogleSampler
+    from cirq_arith.backends.google.engines import virtual_engine
 
     real = args.submit == "qpu"
     if real and args.dry_run:
-        # Even asking for the real device is a request, so the published one stands in.
-        published = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
-        sampler = GoogleSampler(target, engine=published)
+        # Even asking for the real device is a request, so the target's own figures stand in.
+        sampler = GoogleSampler(target, engine=virtual_engine(target))
     elif real:
-        if not args.project:
-            raise ValueError("A Google QPU needs --project, a Cloud project with access to it.")
-        engine = cirq_google.Engine(project_id=args.project)
-        sampler = GoogleSampler(target, engine=engine, processor_id=args.processor)
+        sampler = GoogleSampler(target, **google.arguments(args))
     else:
         sampler = GoogleSampler(target, seed=args.seed)
     compiled = sampler.compile(problem.circuit)
@@ -81,6 +83,11 @@ def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> Non
     if real or args.dry_run:
         request = sampler.preview(compiled, args.shots)  # also checks the engine's limits
         _describe(summary, args.shots, "set by your agreement with Google" if real else None)
+        figures = target if args.dry_run else sampler.target
+        print(
+            f"Placed by {figures.source or figures.name}, {figures.date or 'undated'}",
+            file=sys.stderr,
+        )
         if args.dry_run:
             _print_unsent(request)
             return

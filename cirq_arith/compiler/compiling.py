@@ -13,6 +13,7 @@ from cirq_arith.compiler.cost import Cost, cost_of
 from cirq_arith.compiler.entanglers import native_steps, size
 from cirq_arith.compiler.moments import packed
 from cirq_arith.compiler.placement import best_nodes, device_graph
+from cirq_arith.compiler.pulses import is_pulsed, pulsed
 from cirq_arith.compiler.reading import Program
 from cirq_arith.compiler.sparse import SparseCompiler
 from cirq_arith.compiler.steps import without_cancelling_cnots
@@ -84,13 +85,32 @@ def compile_for(
     start = {q: qubits[routed.start[wire]] for q, wire in program.start.items() if q in own}
     end = {q: qubits[routed.end[wire]] for q, wire in program.end.items() if q in own}
 
-    moments = packed(steps, qubits, device.entangler)
+    if device.ion_gate:
+        moments = pulsed(steps, qubits, device.ion_gate)
+    else:
+        moments = packed(steps, qubits, device.entangler)
     if program.measurements:
         moments.append(
             cirq.Moment(op.untagged.transform_qubits(end) for op in program.measurements)
         )
     native = cirq.Circuit.from_moments(*moments)
     return CompiledCircuit(native, start, end, device, cost_of(native, len(qubits), device))
+
+
+def in_pulses_of(compiled: CompiledCircuit, target: Target) -> CompiledCircuit:
+    """Compiles a circuit of ZZ or XX gates again, if it is not in the pulses that `target` runs."""
+    if not compiled.target.entangler == target.entangler == "zz":
+        return compiled
+    if is_pulsed(compiled.circuit, target.ion_gate):
+        return compiled
+    layouts = compiled.initial_layout, compiled.final_layout
+    idle = cirq.I.on_each(*compiled.initial_layout.values())
+    again = compile_for(cirq.Circuit(idle) + compiled.circuit, target)
+    start, end = (
+        {qubit: new[place] for qubit, place in old.items()}
+        for old, new in zip(layouts, (again.initial_layout, again.final_layout))
+    )
+    return dataclasses.replace(again, initial_layout=start, final_layout=end)
 
 
 def _check(circuit: cirq.AbstractCircuit) -> None:

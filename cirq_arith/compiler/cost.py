@@ -18,10 +18,11 @@ class Cost:
     Attributes:
         qubits: Device qubits in use, work qubits included.
         one_qubit_gates: One-qubit gates, without Z rotations that the device does in software.
+            At IonQ, each is one pulse.
         two_qubit_gates: Entanglers.
         depth: Moments, the measurement included.
         two_qubit_depth: Moments that hold an entangler.
-        duration_ns: The time of one shot, if the gates of a moment run side by side.
+        duration_ns: The time of one shot.
         success: The chance that no gate, idle qubit or readout errs, from the calibration. Some
             errors leave the answer right, so that comes more often than this.
     """
@@ -46,20 +47,21 @@ def cost_of(circuit: cirq.AbstractCircuit, qubits: int, target: Target) -> Cost:
     gates, layers, duration, decay = [0, 0, 0], 0, 0.0, 0.0
     started: dict[cirq.Qid, float] = {}
     for moment in circuit:
-        time, busy = target.durations.of(moment), set[cirq.Qid]()
-        duration += time
+        duration += target.durations.of(moment)
+        time, waits = target.durations.waits(moment)
+        # A qubit does not decay before its first gate.
+        decay += math.fsum(rate * sum(waits.get(q, [time])) for q, rate in started.items())
         for op in moment:
             entries = [target.calibration[qubit] for qubit in op.qubits]
             if isinstance(op.gate, cirq.MeasurementGate):
                 errors += [entry.readout_error for entry in entries]
-                time = 0
             elif not is_virtual(op):
                 gates[len(entries)] += 1
                 two = len(entries) == 2
                 errors.append(target.coupler_error(*op.qubits) if two else entries[0].gate_error)
-                busy.update(op.qubits)
-                started.update(zip(op.qubits, map(idle_rate, entries)))
+        for qubit in sorted(waits.keys() - started.keys()):
+            started[qubit] = idle_rate(target.calibration[qubit])
+            decay += started[qubit] * waits[qubit][1]
         layers += any(len(op.qubits) == 2 and not cirq.is_measurement(op) for op in moment)
-        decay += time * math.fsum(rate for qubit, rate in started.items() if qubit not in busy)
     success = math.prod(1 - error for error in errors) * math.exp(-decay)
     return Cost(qubits, gates[1], gates[2], len(circuit), layers, duration, success)

@@ -2,41 +2,21 @@
 
 from __future__ import annotations
 
-import cmath
 import collections
-import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import cirq
 import numpy as np
 
+from cirq_arith.compiler.euler import euler_angles
 from cirq_arith.compiler.steps import HADAMARD, Step, controlled_phase, h, matrix, turn
 from cirq_arith.targets.target import Entangler
 
-_ROUNDING = 1e-13
 _IDENTITY = np.eye(2)
 _LAST = 1 << 62  # sorts after every other moment
 
 
-def _angles(unitary: np.ndarray) -> tuple[float, float, float]:
-    """The exponents of Z, then Y, then Z that make up a one-qubit unitary."""
-    (a, b), (c, d) = unitary.tolist()
-    root = cmath.sqrt(a * d - b * c)
-    tilt = math.atan2(abs(c), abs(d))
-    total = cmath.phase(d / root) if abs(d) > _ROUNDING else 0
-    difference = cmath.phase(c / root) if abs(c) > _ROUNDING else total
-    exponents = (total - difference, 2 * tilt, total + difference)
-    before, middle, after = (math.remainder(angle / math.pi, 2) for angle in exponents)
-    return _tidy(before), _tidy(middle), _tidy(after)
-
-
-def _tidy(exponent: float) -> float:
-    """Removes rounding noise from multiples of a power of two, and from nothing else."""
-    nearest = round(exponent * 2**20) / 2**20
-    return nearest if abs(exponent - nearest) < _ROUNDING else exponent
-
-
-def _latest_layers(steps: Sequence[Step]) -> list[int]:
+def latest_layers(steps: Sequence[Step]) -> list[int]:
     """The layer of each entangler, as late as possible: a qubit does not decay before it starts."""
     height = collections.defaultdict[int, int](int)
     heights = []
@@ -82,7 +62,7 @@ class _Packer:
             self._due[second] = layer + 1
 
     def flush(self, wire: int, layer: int, carry_z: bool) -> None:
-        before, tilt, after = _angles(self._pending[wire])
+        before, tilt, after = euler_angles(self._pending[wire])
         layer, qubit = self._due.pop(wire, layer), self._qubits[wire]
         if carry_z and not tilt:
             return
@@ -109,7 +89,7 @@ def packed(
 ) -> list[cirq.Moment]:
     """The steps as native gates, in alternating layers of one-qubit gates and entanglers."""
     steps, packer = list(native_steps), _Packer(qubits, entangler)
-    layers = _latest_layers(steps)
+    layers = latest_layers(steps)
     remaining = iter(layers)
     for step in steps:
         if len(step.wires) == 1:

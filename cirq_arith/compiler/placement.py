@@ -44,9 +44,8 @@ def best_nodes(
             used.add_edge(first, second)
             uses[frozenset(step.wires)] += 1
             layers[first] = layers[second] = max(layers[first], layers[second]) + 1
-    time = max(layers.values(), default=0) * (
-        target.durations.one_qubit + target.durations.two_qubit
-    )
+    rounds = max(layers.values(), default=0) if target.durations.parallel_gates else uses.total()
+    time = rounds * (target.durations.one_qubit + target.durations.two_qubit)
     gates = {old: sum(uses[frozenset((old, other))] for other in used[old]) for old in nodes}
 
     def node_cost(old: int, new: int) -> float:

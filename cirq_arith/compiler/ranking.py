@@ -37,10 +37,10 @@ def compare_adders(bits: int, target: TargetLike, *, carry_out: bool = False) ->
         ValueError: If no adder fits.
 
     >>> ca.compare_adders(8, "ionq_forte").head(3)[["method", "cutoff", "two_qubit_gates"]]
-       method cutoff  two_qubit_gates
-    0  draper      5               74
-    1  draper      6               83
-    2  draper      4               62
+          method cutoff  two_qubit_gates
+    0    cuccaro   full               64
+    1  takahashi   full               72
+    2     draper      4               62
     """
     device, b = load_target(target), Register("b", bits)
     a = Register("a", bits + bool(carry_out))

@@ -120,7 +120,8 @@ class Program:
         if isinstance(gate, cirq.SwapPowGate) and gate == cirq.SWAP:
             self.end.update(zip(op.qubits, reversed(wires)))
         elif isinstance(gate, cirq.QuantumFourierTransformGate):
-            self._read_qft(QFTGate(len(wires), without_reverse=gate._without_reverse), op.qubits)
+            reverses = gate == cirq.QuantumFourierTransformGate(len(wires))
+            self._read_qft(QFTGate(len(wires), without_reverse=not reverses), op.qubits)
         elif isinstance(gate, cirq.CCXPowGate) and gate == cirq.TOFFOLI:
             self._add([Step("toffoli", tuple(wires))])
         elif isinstance(gate, cirq.CCZPowGate):

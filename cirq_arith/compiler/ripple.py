@@ -26,7 +26,7 @@ class Cuccaro(Block):
         return {*self.a, *self.b, self.top, self.work}
 
     def steps(self, entangler: Entangler) -> list[Step]:
-        steps = [*self._carries(comb=False), cx(self.b[0], self.a[0])]
+        steps = [*self._carries(entangler, comb=False), cx(self.b[0], self.a[0])]
         return inverted(steps) if self.inverse else steps
 
     def plans(self) -> Iterator[Plan]:
@@ -39,7 +39,7 @@ class Cuccaro(Block):
     def _on_comb(self, embedding: Embedding) -> Iterator[Routed]:
         # b[0] reaches a[0] by trading places with the work qubit, which merges with a CNOT.
         work, first = self.work, self.b[0]
-        steps = [*self._carries(comb=True), Step("swap", (work, first)), cx(work, self.a[0])]
+        steps = [*self._carries("cz", comb=True), Step("swap", (work, first)), cx(work, self.a[0])]
         start = embedding.nodes
         end = start | {work: start[first], first: start[work]}
         if self.inverse:
@@ -47,17 +47,17 @@ class Cuccaro(Block):
         else:
             yield Routed(moved(steps, start), start, end)
 
-    def _carries(self, comb: bool) -> list[Step]:
+    def _carries(self, entangler: Entangler, comb: bool) -> list[Step]:
         """Everything but the sum's lowest bit. Each Toffoli is undone, so its phase is free."""
         carries = [self.work, *self.b[1:]]
         *middle, last = zip(self.a[1:], self.b[1:], carries)
-        lowest = relative_toffoli(self.a[0], self.b[0], self.work)
+        lowest = relative_toffoli(self.a[0], self.b[0], self.work, entangler)
         steps = list(lowest)
         for a, b, c in middle:
-            steps += [cx(b, a), cx(b, c), *relative_toffoli(a, c, b)]
+            steps += [cx(b, a), cx(b, c), *relative_toffoli(a, c, b, entangler)]
         steps += _last_bit(*last, self.top, comb)
         for a, b, c in reversed(middle):
-            steps += relative_toffoli(a, c, b)
+            steps += relative_toffoli(a, c, b, entangler)
             steps += [cx(c, b), cx(b, a), cx(c, b), cx(b, c)] if comb else [cx(b, c), cx(c, a)]
         return steps + lowest
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import cirq
 import numpy as np
@@ -16,8 +17,16 @@ _EIGHTH = cirq.unitary(cirq.ry(np.pi / 4))
 _NOT = cirq.unitary(cirq.X)
 
 
-def relative_toffoli(x: int, y: int, target: int) -> list[Step]:
-    """Margolus's gate: a Toffoli but for a sign where x and the target are 1 and y is 0."""
+def relative_toffoli(x: int, y: int, target: int, entangler: Entangler) -> list[Step]:
+    """A Toffoli but for a phase on some basis states, in three entanglers. It undoes itself.
+
+    With CZ it is Margolus's gate. With ZZ it tilts the target only by quarter turns, each of which
+    is one pulse on ions, and applies Y where a Toffoli applies X.
+    """
+    if entangler == "zz":
+        eighth = 1 / 8
+        steps = [turn(eighth, target), turn(-eighth, y, target), cx(x, target)]
+        return [h(target), *steps, turn(-eighth, target), turn(eighth, y, target), h(target)]
     up, down = Step("u", (target,), _EIGHTH), Step("u", (target,), _EIGHTH.T)
     return [up, cx(y, target), up, cx(x, target), down, cx(y, target), down]
 
@@ -34,6 +43,13 @@ def doubly_controlled_phase(
         walk = [turn(-part, y, z), cx(x, y), turn(-part, y), turn(part, y, z), cx(x, y)]
         walk += [turn(-part, x, z)]
     return [*(turn(part, wire) for wire in (x, y, z)), *walk]
+
+
+class _Paired(NamedTuple):
+    """A Toffoli's wires, and whether it repeats its partner's flip rather than undoing it."""
+
+    wires: tuple[int, int, int]
+    repeats: bool = False
 
 
 class Gates(Block):
@@ -55,7 +71,10 @@ class Gates(Block):
         paired, steps = dict(self._undone_toffolis()), []
         for index, step in enumerate(self._steps):
             if index in paired:
-                steps += relative_toffoli(*paired[index])
+                (x, y, target), repeats = paired[index]
+                # The same flip made twice would leave i * i, so the second one applies -Y.
+                sign = [turn(0.5, target)] * (repeats and entangler == "zz")
+                steps += [*sign, *relative_toffoli(x, y, target, entangler), *sign]
             elif step.kind == "toffoli":
                 x, y, target = step.wires
                 steps += [h(target), *doubly_controlled_phase(0.5, x, y, target, entangler)]
@@ -64,8 +83,8 @@ class Gates(Block):
                 steps.append(step)
         return steps
 
-    def _undone_toffolis(self) -> Iterator[tuple[int, tuple[int, ...]]]:
-        """Toffolis whose three wires hold the same bits as another's, so that the signs cancel.
+    def _undone_toffolis(self) -> Iterator[tuple[int, _Paired]]:
+        """Toffolis whose three wires hold the same bits as another's, so that the phases cancel.
 
         A wire's bit is tracked as an XOR of unknowns, one bit of a mask each. The inputs are
         unknowns too, so a pair holds for every state.
@@ -73,7 +92,7 @@ class Gates(Block):
         unknowns = (2 << count for count in itertools.count())  # bit 0 is the constant 1
         bits = {wire: next(unknowns) for wire in self._wires}
         products: dict[tuple[int, int], int] = {}
-        unpaired: dict[tuple[int, int], tuple[int, tuple[int, ...]]] = {}
+        unpaired: dict[tuple[int, int], tuple[int, _Paired, int]] = {}
         for index, (kind, wires, value) in enumerate(self._steps):
             if kind == "toffoli":
                 x, y = sorted(wires[:2], key=bits.__getitem__)
@@ -81,9 +100,11 @@ class Gates(Block):
                 key = (product, min(bits[target], bits[target] ^ product))
                 bits[target] ^= product
                 if key in unpaired:
-                    yield from (unpaired.pop(key), (index, (x, y, target)))
+                    earlier, first, result = unpaired.pop(key)
+                    yield earlier, first
+                    yield index, _Paired((x, y, target), repeats=result == bits[target])
                 else:
-                    unpaired[key] = (index, (x, y, target))
+                    unpaired[key] = (index, _Paired((x, y, target)), bits[target])
             elif kind == "cx":
                 bits[wires[1]] ^= bits[wires[0]]
             elif kind == "u" and np.array_equal(value, _NOT):

@@ -129,9 +129,10 @@ def _fingerprint(points: list[Point]) -> str:
 
 def _describe(target: Target) -> str:
     errors = sorted(target.calibration.items()), sorted(target.coupler_errors.items())
+    extras = sorted((target.coherent_errors or {}).items()), target.ion_gate
     # Another release may compile to other gates, and its rows would not be comparable.
     kind = target.entangler, target.google_processor, __version__
-    return repr((target.name, *kind, *errors, target.all_to_all_error, target.durations))
+    return repr((target.name, *kind, *errors, *extras, target.all_to_all_error, target.durations))
 
 
 def _finished(

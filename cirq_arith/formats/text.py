@@ -1,6 +1,10 @@
-"""Reads text files as editors and spreadsheets save them."""
+"""Reads text files as editors and spreadsheets save them, and writes files whole or not at all."""
 
 import codecs
+import contextlib
+import os
+import secrets
+import stat
 from pathlib import Path
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
@@ -34,3 +38,35 @@ def read_text(path: Path, *, max_bytes: int) -> str:
             f"{path}: line {line} is not {encoding or 'UTF-8'} text. Save the file as UTF-8."
         ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_whole(path: Path, data: bytes, *, mode: int = 0o666) -> None:
+    """Writes a file by way of a draft beside it, so that a failure leaves the old one as it was.
+
+    Args:
+        path: The file. A link is followed, and a pipe or device is written to directly.
+        data: Its content.
+        mode: The permissions of a new file, before the umask. An old file keeps its own.
+
+    Raises:
+        OSError: With the name of `path`.
+    """
+    if path.exists() and not path.is_file():
+        path.write_bytes(data)
+        return
+    real = Path(os.path.realpath(path))
+    draft = real.with_name(f".{secrets.token_hex(8)}.tmp")
+    try:
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if real.exists():
+            real.open("ab").close()  # a read-only file is not to be replaced
+            draft.chmod(stat.S_IMODE(real.stat().st_mode))
+        os.replace(draft, real)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

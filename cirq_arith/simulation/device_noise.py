@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
@@ -30,6 +31,12 @@ class QubitCalibration:
         """The chance of misreading a random bit."""
         return sum(self.readout_errors) / 2
 
+    @property
+    def t2_ns(self) -> float:
+        """The time constant of all loss of coherence."""
+        rate = 1 / self.tphi_ns + 1 / (2 * self.t1_ns)
+        return 1 / rate if rate else math.inf
+
     def scaled(self, scale: float) -> QubitCalibration:
         """Every rate times `scale`, up to the point where the qubit is fully random."""
         up, down = self.readout_errors
@@ -42,17 +49,42 @@ class QubitCalibration:
         )
 
 
+def dephasing_time(t1: float, t2: float) -> float:
+    """The pure dephasing time, from 1 / T2 = 1 / (2 T1) + 1 / Tphi."""
+    rate = 1 / t2 - 1 / (2 * t1)
+    return 1 / rate if rate > 0 else math.inf
+
+
 @dataclasses.dataclass(frozen=True)
 class Durations:
-    """How long each kind of operation takes, in nanoseconds."""
+    """How long each kind of operation takes, in nanoseconds. Z rotations take no time.
+
+    Attributes:
+        parallel_gates: Whether the gates of a moment run side by side, and not in turn.
+    """
 
     one_qubit: float
     two_qubit: float
     measurement: float
+    parallel_gates: bool = True
 
     def of(self, moment: cirq.Moment) -> float:
-        """A moment lasts as long as its longest operation. Z rotations take no time."""
-        return max(map(self._of_operation, moment), default=0)
+        """How long a moment lasts. Qubits are always measured side by side."""
+        in_turn = 0 if self.parallel_gates else sum(map(self._of_operation, real_gates(moment)))
+        return max([in_turn, *map(self._of_operation, moment)])
+
+    def waits(self, moment: cirq.Moment) -> tuple[float, dict[cirq.Qid, tuple[float, float]]]:
+        """How long a moment's gates take, and how long their qubits wait before and after each."""
+        gates = real_gates(moment)
+        times = list(map(self._of_operation, gates))
+        if self.parallel_gates:
+            return max(times, default=0), {qubit: (0, 0) for op in gates for qubit in op.qubits}
+        starts = [0, *itertools.accumulate(times)]
+        return starts[-1], {
+            qubit: (start, starts[-1] - end)
+            for op, start, end in zip(gates, starts, starts[1:])
+            for qubit in op.qubits
+        }
 
     def _of_operation(self, op: cirq.Operation) -> float:
         if isinstance(op.gate, cirq.MeasurementGate):
@@ -65,6 +97,11 @@ class Durations:
 def is_virtual(op: cirq.Operation) -> bool:
     """Whether a device applies `op` in software, by a change of frame."""
     return isinstance(op.gate, cirq.ZPowGate)
+
+
+def real_gates(moment: cirq.Moment) -> list[cirq.Operation]:
+    """The operations that are neither measurements nor done in software."""
+    return [op for op in moment if not (cirq.is_measurement(op) or is_virtual(op))]
 
 
 class DeviceNoise(cirq.NoiseModel):
@@ -91,15 +128,15 @@ class DeviceNoise(cirq.NoiseModel):
         if strangers := moment.qubits - self._calibration.keys():
             raise ValueError(f"{min(strangers)} is not on the device. Use compile_for first.")
         measured = [q for op in moment if cirq.is_measurement(op) for q in op.qubits]
-        gates = [op for op in moment if not (cirq.is_measurement(op) or is_virtual(op))]
-        busy = {*measured, *(qubit for op in gates for qubit in op.qubits)}
-        time = self._durations.of(cirq.Moment(gates))
+        time, waits = self._durations.waits(moment)
+        waits = {q: waits.get(q, (0, time)) for q in system_qubits if q not in measured}
         before = [
-            cirq.bit_flip(p)(q) for q in measured if (p := self._calibration[q].readout_error)
+            *(cirq.bit_flip(p)(q) for q in measured if (p := self._calibration[q].readout_error)),
+            *(channel for q, (wait, _) in waits.items() for channel in self._decay(q, wait)),
         ]
         after = [
-            *(channel for op in gates for channel in self._depolarizing(op)),
-            *(c for q in system_qubits if q not in busy for c in self._decay(q, time)),
+            *(channel for op in real_gates(moment) for channel in self._depolarizing(op)),
+            *(channel for q, (_, wait) in waits.items() for channel in self._decay(q, wait)),
         ]
         return [*_virtual(before), moment, *_virtual(after)]
 

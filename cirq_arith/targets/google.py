@@ -1,4 +1,4 @@
-"""Google's devices and median calibrations, as `cirq_google` ships them."""
+"""Google's own noise model, for a bundled calibration or for a target's figures."""
 
 from __future__ import annotations
 
@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING
 
 import cirq
 
-from cirq_arith.simulation.device_noise import Durations, QubitCalibration
+from cirq_arith.simulation.device_noise import QubitCalibration
 
 if TYPE_CHECKING:
     import cirq_google
 
+    from cirq_arith.targets.target import Target
+
 ENTANGLER_TYPES = {"cz": cirq.CZPowGate, "sqrt_iswap": cirq.ISwapPowGate}
+ENTANGLERS = {"cz": cirq.CZ, "sqrt_iswap": cirq.SQRT_ISWAP}
 
 
 def processors() -> list[str]:
@@ -26,59 +29,80 @@ def processors() -> list[str]:
 
 @functools.cache
 def device(processor: str) -> cirq_google.GridDevice:
-    """The processor's qubits, couplers and gates."""
+    """A bundled processor's qubits, couplers and gates."""
     import cirq_google
 
     return cirq_google.engine.create_device_from_processor_id(processor)
 
 
 @functools.cache
-def _properties(processor: str) -> cirq_google.GoogleNoiseProperties:
+def bundled_properties(processor: str) -> cirq_google.GoogleNoiseProperties:
+    """A bundled processor's median calibration."""
     import cirq_google
 
     return cirq_google.engine.load_device_noise_properties(processor)
 
 
-def calibration(processor: str) -> dict[cirq.Qid, QubitCalibration]:
-    """The errors of each qubit."""
-    data = _properties(processor)
-    return {
-        qubit: QubitCalibration(
-            data.gate_pauli_errors[cirq.OpIdentifier(cirq.PhasedXZGate, qubit)],
-            (data.readout_errors[qubit][0], data.readout_errors[qubit][1]),
-            data.t1_ns[qubit],
-            data.tphi_ns[qubit],
-        )
-        for qubit in sorted(device(processor).metadata.qubit_set)
-    }
+def qubit_calibration(data: cirq_google.GoogleNoiseProperties, qubit: cirq.Qid) -> QubitCalibration:
+    """The errors of one qubit."""
+    return QubitCalibration(
+        data.gate_pauli_errors[cirq.OpIdentifier(cirq.PhasedXZGate, qubit)],
+        (data.readout_errors[qubit][0], data.readout_errors[qubit][1]),
+        data.t1_ns[qubit],
+        data.tphi_ns[qubit],
+    )
 
 
-def coupler_errors(processor: str, entangler: str) -> dict[tuple[cirq.Qid, cirq.Qid], float]:
-    """The couplers on which Google has calibrated `entangler`. On others it would be noiseless."""
-    pairs = device(processor).metadata.qubit_pairs
-    return {
-        (min(op.qubits), max(op.qubits)): error
-        for op, error in _properties(processor).gate_pauli_errors.items()
-        if op.gate_type is ENTANGLER_TYPES.get(entangler) and frozenset(op.qubits) in pairs
-    }
+def angles(gate: cirq.PhasedFSimGate) -> list[float]:
+    """The arguments that make the gate, in radians."""
+    return list(map(float, (gate.theta, gate.zeta, gate.chi, gate.gamma, gate.phi)))
 
 
-def durations(processor: str, entangler: str) -> Durations:
-    """How long operations take."""
-    times = _properties(processor).gate_times_ns
-    return Durations(
-        times[cirq.PhasedXZGate], times[ENTANGLER_TYPES[entangler]], times[cirq.MeasurementGate]
+def properties_of(target: Target) -> cirq_google.GoogleNoiseProperties:
+    """A target's figures, in the form that Google's model takes."""
+    import cirq_google
+
+    qubits, times = target.calibration, target.durations
+    entangler = ENTANGLER_TYPES[target.entangler]
+
+    def both_ways(figures: dict) -> dict:
+        return {
+            cirq.OpIdentifier(entangler, *order): figure
+            for pair, figure in figures.items()
+            for order in (pair, pair[::-1])
+        }
+
+    return cirq_google.GoogleNoiseProperties(
+        gate_times_ns={
+            cirq.PhasedXZGate: times.one_qubit,
+            entangler: times.two_qubit,
+            cirq.MeasurementGate: times.measurement,
+        },
+        t1_ns={qubit: entry.t1_ns for qubit, entry in qubits.items()},
+        tphi_ns={qubit: entry.tphi_ns for qubit, entry in qubits.items()},
+        # Google's model divides by the chance of reading 1 as 0.
+        readout_errors={
+            qubit: [entry.readout_errors[0], entry.readout_errors[1] or 1e-15]
+            for qubit, entry in qubits.items()
+        },
+        gate_pauli_errors=both_ways(dict(target.coupler_errors))
+        | {cirq.OpIdentifier(cirq.PhasedXZGate, q): e.gate_error for q, e in qubits.items()},
+        fsim_errors=both_ways(dict(target.coherent_errors or {})),
     )
 
 
 @functools.lru_cache(maxsize=16)
-def noise_model(processor: str, scale: float) -> cirq.NoiseModel:
+def bundled_noise_model(processor: str, scale: float) -> cirq.NoiseModel:
+    """Google's noise model for a bundled processor, with every error rate times `scale`."""
+    return noise_model(bundled_properties(processor), scale)
+
+
+def noise_model(data: cirq_google.GoogleNoiseProperties, scale: float) -> cirq.NoiseModel:
     """Google's noise model, with every error rate times `scale`."""
     import cirq_google
 
-    data = _properties(processor)
     if scale != 1:
-        qubits = {qubit: entry.scaled(scale) for qubit, entry in calibration(processor).items()}
+        qubits = {qubit: qubit_calibration(data, qubit).scaled(scale) for qubit in data.qubits}
         root = math.sqrt(scale)  # a coherent error grows with the square of its angle
         data = dataclasses.replace(
             data,
@@ -90,10 +114,8 @@ def noise_model(processor: str, scale: float) -> cirq.NoiseModel:
                 for op, error in data.gate_pauli_errors.items()
             },
             fsim_errors={
-                op: cirq.PhasedFSimGate(
-                    *(root * angle for angle in (g.theta, g.zeta, g.chi, g.gamma, g.phi))
-                )
-                for op, g in data.fsim_errors.items()
+                op: cirq.PhasedFSimGate(*(root * angle for angle in angles(gate)))
+                for op, gate in data.fsim_errors.items()
             },
         )
     return cirq_google.NoiseModelFromGoogleNoiseProperties(data)

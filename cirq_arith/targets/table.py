@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import difflib
 import math
 import re
@@ -57,10 +58,15 @@ class Table:
             default,
         )
 
-    def choice(self, key: str, choices: Collection[str]) -> Any:
+    def date(self, key: str, default: str | None) -> str | None:
+        """A TOML date or one line of text, as text."""
+        value = self._entries.get(key)
+        return value.isoformat() if isinstance(value, datetime.date) else self.text(key, default)
+
+    def choice(self, key: str, choices: Collection[str], default: Any = _REQUIRED) -> Any:
         """One of `choices`."""
         expected = "one of " + ", ".join(map(repr, choices))
-        return self.get(key, expected, lambda value: isinstance(value, str) and value in choices)
+        return self.get(key, expected, lambda v: isinstance(v, str) and v in choices, default)
 
     def count(self, key: str, most: int) -> int:
         """A whole number from 1 to `most`."""
@@ -72,6 +78,30 @@ class Table:
         """An error rate."""
         expected = "a probability from 0 to 0.5, such as 0.004 for 0.4%"
         return self.get(key, expected, lambda v: type(v) in (int, float) and 0 <= v <= 0.5, default)
+
+    def flag(self, key: str, default: bool) -> bool:
+        """True or false."""
+        return bool(self.get(key, "true or false", lambda value: type(value) is bool, default))
+
+    def numbers(
+        self, key: str, count: int, least: float, most: float, default: Any = _REQUIRED
+    ) -> Any:
+        """A list of `count` numbers."""
+        return self.get(
+            key,
+            f"a list of {count} numbers from {least} to {most}",
+            lambda values: (
+                isinstance(values, list)
+                and [type(v) in (int, float) and least <= v <= most for v in values]
+                == [True] * count
+            ),
+            default,
+        )
+
+    def time_constant(self, key: str, default: Any = _REQUIRED) -> Any:
+        """A time above 0, which may be infinite."""
+        expected = "a time above 0, or inf"
+        return self.get(key, expected, lambda v: type(v) in (int, float) and v > 0, default)
 
     def amount(self, key: str, default: Any = _REQUIRED) -> Any:
         """A finite number of 0 or more."""

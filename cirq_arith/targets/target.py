@@ -6,7 +6,9 @@ import dataclasses
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 import cirq
@@ -15,6 +17,7 @@ from cirq_arith.simulation.device_noise import DeviceNoise, Durations, QubitCali
 from cirq_arith.targets import google
 
 Entangler: TypeAlias = Literal["cz", "sqrt_iswap", "zz"]
+IonGate: TypeAlias = Literal["zz", "ms"]
 Coupler: TypeAlias = tuple[cirq.Qid, cirq.Qid]
 
 _ONE_QUBIT_GATES = (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate)
@@ -22,7 +25,11 @@ _ONE_QUBIT_GATES = (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate)
 
 @dataclasses.dataclass(frozen=True)
 class IonQSystem:
-    """How IonQ's service knows a device. Prices are in US dollars, per gate and shot or per job."""
+    """How IonQ's service knows a device. Prices are in US dollars, per gate and shot or per job.
+
+    Attributes:
+        native_gate: The two-qubit pulse that the device takes.
+    """
 
     backend: str | None = None
     noise_model: str | None = None
@@ -30,6 +37,13 @@ class IonQSystem:
     two_qubit_price: float | None = None
     minimum_price: float | None = None
     minimum_price_debiased: float | None = None
+    native_gate: IonGate = "zz"
+
+
+def ion_gate_of(system: str | None) -> IonGate | None:
+    """The two-qubit pulse of the IonQ back end or noise model with this name, if it is known."""
+    families: dict[str, IonGate] = {"harmony": "ms", "aria": "ms", "forte": "zz"}
+    return next((gate for family, gate in families.items() if family in (system or "")), None)
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
@@ -45,7 +59,11 @@ class Target:
         all_to_all_error: That chance for every other pair, or None if no other pair is coupled.
         durations: How long operations take.
         google_processor: The processor's id in `cirq_google`, if it is one of Google's.
+        coherent_errors: For a Google processor with a calibration of its own, the unwanted
+            rotation that follows the entangler on each coupler that has one. None otherwise.
         ionq: Its names and prices at IonQ, if it is one of IonQ's.
+        source: Where the figures come from.
+        date: When they were measured or published.
     """
 
     name: str
@@ -55,7 +73,10 @@ class Target:
     all_to_all_error: float | None = None
     durations: Durations
     google_processor: str | None = None
+    coherent_errors: Mapping[Coupler, cirq.PhasedFSimGate] | None = None
     ionq: IonQSystem | None = None
+    source: str | None = dataclasses.field(default=None, compare=False)
+    date: str | None = dataclasses.field(default=None, compare=False)
 
     def __hash__(self) -> int:
         return hash((self.name, self.entangler, self.qubits))
@@ -79,6 +100,16 @@ class Target:
         if self.all_to_all:
             return tuple(itertools.combinations(self.qubits, 2))
         return tuple(sorted(self.coupler_errors))
+
+    @property
+    def bundled_processor(self) -> str | None:
+        """The Google processor, if the device and its figures are those in `cirq_google`."""
+        return self.google_processor if self.coherent_errors is None else None
+
+    @property
+    def ion_gate(self) -> IonGate | None:
+        """The two-qubit pulse, if the device runs IonQ's pulses."""
+        return self.ionq.native_gate if self.ionq and self.entangler == "zz" else None
 
     def coupler_error(self, first: cirq.Qid, second: cirq.Qid) -> float:
         """The chance of a Pauli error in the entangler on these qubits."""
@@ -106,13 +137,15 @@ class Target:
                     raise ValueError(f"{op} is no native gate of {self.name}. Use compile_for.")
                 elif len(op.qubits) == 2:
                     self.coupler_error(*op.qubits)
-        if self.google_processor:
-            google.device(self.google_processor).validate_circuit(circuit)
+        if self.bundled_processor:
+            google.device(self.bundled_processor).validate_circuit(circuit)
 
     def _is_native(self, gate: cirq.Gate | None) -> bool:
         if self.entangler == "zz":
+            if isinstance(gate, cirq.XXPowGate):
+                return self.ion_gate == "ms"
             return isinstance(gate, (cirq.ZZPowGate, *_ONE_QUBIT_GATES))
-        entangler = cirq.CZ if self.entangler == "cz" else cirq.SQRT_ISWAP
+        entangler = google.ENTANGLERS[self.entangler]
         return isinstance(gate, cirq.PhasedXZGate | cirq.ZPowGate) or (
             isinstance(gate, type(entangler)) and gate == entangler
         )
@@ -127,8 +160,10 @@ class Target:
             raise ValueError(f"The noise scale must be 0 or more, not {scale}.")
         if scale == 0:
             return cirq.NO_NOISE
+        if self.bundled_processor:
+            return google.bundled_noise_model(self.bundled_processor, scale)
         if self.google_processor:
-            return google.noise_model(self.google_processor, scale)
+            return google.noise_model(google.properties_of(self), scale)
         return DeviceNoise(self.calibration, self.coupler_error, self.durations, scale)
 
     def on_qubits(self, qubits: Iterable[cirq.Qid]) -> Target:
@@ -136,11 +171,8 @@ class Target:
         kept = set(qubits)
         if strangers := kept - self.calibration.keys():
             raise ValueError(f"{min(strangers)} is no working qubit of {self.name}.")
-        return dataclasses.replace(
-            self,
-            calibration={q: entry for q, entry in self.calibration.items() if q in kept},
-            coupler_errors={p: e for p, e in self.coupler_errors.items() if kept.issuperset(p)},
-        )
+        calibration = {q: entry for q, entry in self.calibration.items() if q in kept}
+        return with_couplers(dataclasses.replace(self, calibration=calibration), kept.issuperset)
 
     def on_device(self, device: cirq.Device) -> Target:
         """The qubits and couplers that `device` has too, such as a real processor's today."""
@@ -148,5 +180,35 @@ class Target:
             raise ValueError(f"{device!r} does not say which qubits it has.")
         graph = device.metadata.nx_graph
         part = self.on_qubits(device.metadata.qubit_set & self.calibration.keys())
-        couplers = {pair: e for pair, e in part.coupler_errors.items() if graph.has_edge(*pair)}
-        return dataclasses.replace(part, coupler_errors=couplers)
+        return with_couplers(part, lambda pair: graph.has_edge(*pair))
+
+    def describe(self) -> str:
+        """The size, typical errors and times, and where the figures come from, as text.
+
+        >>> print(ca.load_target("ionq_forte").describe().splitlines()[0])
+        ionq_forte: 36 qubits, all coupled
+        """
+        from cirq_arith.targets import description
+
+        return description.as_text(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes a hardware config from which `load_target` gives an equal target.
+
+        Raises:
+            ValueError: If no config can describe the device.
+            OSError: If the file cannot be written. An earlier one is then unchanged.
+        """
+        from cirq_arith.targets import saving
+
+        saving.save(self, Path(path))
+
+
+def with_couplers(target: Target, keep: Callable[[Coupler], bool]) -> Target:
+    """The target with only those of its listed couplers that `keep` accepts."""
+    coherent = target.coherent_errors
+    return dataclasses.replace(
+        target,
+        coupler_errors={pair: error for pair, error in target.coupler_errors.items() if keep(pair)},
+        coherent_errors=coherent and {pair: gate for pair, gate in coherent.items() if keep(pair)},
+    )

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from cirq_arith.backends.ionq import job
-from tests.backends import ionq_server
+from tests.backends.ionq import server as ionq_server
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ from cirq_arith.backends import GoogleSampler
 from tests.backends.circuits import addition, idle
 
 PROCESSORS = ["willow_pink", "weber", "rainbow"]
+pytestmark = pytest.mark.filterwarnings("ignore:The processor .* gives no usable calibration")
 
 
 def engine_of(processor_id, device, **options):
@@ -75,7 +76,7 @@ def test_circuits_are_compiled_for_the_processors_own_device():
 @pytest.mark.parametrize(
     ("limit", "value", "message"),
     [
-        ("cirq_arith.backends.google.MAX_DURATION_NS", 100, "lasts .* µs"),
+        ("cirq_arith.backends.google.sampler.MAX_DURATION_NS", 100, "lasts .* µs"),
         (
             "cirq_google.engine.engine_validator.validate_for_engine.__defaults__",
             (3, 10**6),

@@ -22,7 +22,8 @@ def sampler(request, ionq):
         return IonQSampler("ionq_forte")
     if request.param == "google":
         engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
-        return GoogleSampler("willow_pink", engine=engine)
+        with pytest.warns(UserWarning, match="no usable calibration"):
+            return GoogleSampler("willow_pink", engine=engine)
     return LocalSampler("willow_pink", method=request.param, noise_scale=0)
 
 

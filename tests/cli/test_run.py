@@ -12,7 +12,7 @@ import pytest
 import cirq_arith as ca
 from cirq_arith.cli import main, run
 from cirq_arith.cli.problem import Problem
-from tests.backends.ionq_server import KEY
+from tests.backends.ionq.server import KEY
 
 pytest_plugins = ["tests.backends.fixtures"]
 
@@ -85,7 +85,7 @@ def test_a_qpu_job_shows_its_cost_and_needs_a_yes(ionq, capsys, monkeypatch, typ
     out, err = capsys.readouterr()
     assert "two-qubit gates" in err and "Estimated cost: $168.20" in err
     assert out.startswith("2 + 3 = 5") == sent
-    assert ionq.log[:1] == ["create"] * sent
+    assert ionq.log.count("create") == sent
 
 
 @pytest.mark.parametrize("key", [KEY, ""])

@@ -17,6 +17,7 @@ GRID = (FIXTURES / "grid_version_1.toml").read_text()
         ("weber", 53, 86, "sqrt_iswap"),
         ("rainbow", 23, 32, "sqrt_iswap"),
         ("ionq_forte", 36, 630, "zz"),
+        ("ionq_forte_enterprise", 36, 630, "zz"),
         ("ionq_aria", 25, 300, "zz"),
         ("example_grid", 35, 57, "cz"),
         ("example_all_to_all", 20, 190, "zz"),
@@ -39,8 +40,21 @@ def test_version_1_opens_whole():
     ions = ca.load_target(FIXTURES / "all_to_all_version_1.toml")
     assert (ions.ionq.backend, ions.ionq.minimum_price) == ("qpu.forte-1", 25.79)
     assert (ions.coupler_error(cirq.q(0), cirq.q(35)), ions.durations.two_qubit) == (0.004, 950_000)
+    assert ions.durations.parallel_gates and grid.durations.parallel_gates
     google = ca.load_target(str(FIXTURES / "google_version_1.toml"))
     assert (len(google.qubits), len(google.couplers)) == (104, 177)
+
+
+def test_version_2_opens_whole():
+    ions = ca.load_target(FIXTURES / "all_to_all_version_2.toml")
+    assert (ions.ion_gate, ions.durations.parallel_gates) == ("ms", False)
+    google = ca.load_target(FIXTURES / "google_version_2.toml")
+    p, q = google.qubits
+    assert (google.date, google.calibration[p].readout_errors) == ("2026-12-20", (0.002, 0.01))
+    assert google.coherent_errors == {(p, q): cirq.PhasedFSimGate(0.01, phi=-0.02)}
+    bell = cirq.Circuit(cirq.H(p), cirq.CNOT(p, q), cirq.measure(p, q, key="m"))
+    counts = ca.LocalSampler(google, seed=0).run(bell, repetitions=2000).histogram(key="m")
+    assert 1900 < counts[0] + counts[3] < 2000
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
@@ -55,10 +69,11 @@ def test_a_config_as_other_editors_save_it(tmp_path, encoding, newline):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "'version' is 2; expected 1"),
+        ("version = 1", "version = 3", "'version' is 3; expected 1 or 2"),
         ("version = 1", "", "'version' is missing"),
         ('"grid"', '"ring"', "'topology' is 'ring'; expected one of"),
         ("rows = 6", "rows = 1000000", "'rows' is 1000000; expected a whole number from 1 to 1024"),
+        ("rows = 6", "rows = 6\nparallel_gates = 0", "'parallel_gates' is 0; expected true or"),
         ("rows = 6", "rows = true", "'rows' is True"),
         ("columns = 6", "columns = 1000", "'columns' is 1000; expected .* to 170"),
         ("rows = 6", "Rows = 6", "unknown key 'Rows'; expected 'rows'"),

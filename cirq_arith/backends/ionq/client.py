@@ -1,22 +1,22 @@
-"""cirq-ionq's client, held to one attempt a request and a deadline on each.
+"""Requests to version 0.4 of IonQ's API: one attempt each, with a deadline.
 
-Left alone it repeats a job's creation after a server error, waits on a silent socket for ever, and
-carries settings from one job to the next. This is the only module that uses its private names.
+IonQ's own clients, cirq-ionq and ionq-core, both repeat a job's creation after a server error by
+default, which can pay twice. A `cirq_ionq.Service` serves here only as the holder of a host and a
+key, and the tests hold these requests against ionq-core's models.
 """
 
 import concurrent.futures
-import copy
+import functools
+import json
 import re
 import threading
 import urllib.parse
 from collections.abc import Callable
 from typing import Any
 
-import cirq
 import cirq_ionq
 import requests
 import urllib3
-from cirq_ionq.ionq_client import _IonQClient
 
 from cirq_arith.backends.ionq.errors import RequestError
 
@@ -29,20 +29,16 @@ _BAD_HOST = (
 )
 
 
-def default_service(api_key: str | None = None) -> cirq_ionq.Service:
-    """The service that cirq-ionq's environment variables describe."""
-    try:
-        return cirq_ionq.Service(api_key=api_key)
-    except OSError:
-        raise ValueError(f"There is no IonQ API key. {_KEY_HELP}") from None
-    except (AssertionError, ValueError):
-        raise ValueError(_BAD_HOST) from None
+def encoded(body: dict[str, Any]) -> bytes:
+    """A request's body as it is sent."""
+    return json.dumps(body, separators=(",", ":"), allow_nan=False).encode()
 
 
-class Client(_IonQClient):
-    """A private copy of a service's client. The service itself is never changed.
+class Client:
+    """Each call sends one request, and raises `RequestError` if that fails.
 
-    Each call sends one request, and raises `RequestError` if that fails.
+    Args:
+        service: Gives the host and the key. By default, the environment does.
 
     Attributes:
         host: The API's address, without any password.
@@ -50,10 +46,13 @@ class Client(_IonQClient):
     """
 
     def __init__(self, service: cirq_ionq.Service | None = None) -> None:
-        service = service or default_service()
-        self.__dict__.update(vars(service._client), batch_mode=False)
+        try:
+            service = service or cirq_ionq.Service()
+        except OSError:
+            raise ValueError(f"There is no IonQ API key. {_KEY_HELP}") from None
+        except (AssertionError, ValueError):
+            raise ValueError(_BAD_HOST) from None
         self._key = service.api_key or ""
-        self._settings = service.job_settings
         self.seconds = REQUEST_SECONDS
         # `requests` would quote such a key in its own complaint.
         if not re.fullmatch(r"[!-~]+", self._key):
@@ -61,53 +60,46 @@ class Client(_IonQClient):
                 f"The IonQ API key holds a space, a line break or a non-ASCII letter. {_KEY_HELP}"
             )
         try:
-            url = urllib.parse.urlsplit(requests.Request("GET", self.url).prepare().url or "")
+            url = urllib.parse.urlsplit(
+                requests.Request("GET", service.remote_host).prepare().url or ""
+            )
         except ValueError:
             raise ValueError(_BAD_HOST) from None
         if url.scheme not in ("http", "https"):
             raise ValueError(_BAD_HOST)
         self.host = f"{url.scheme}://{url.netloc.rpartition('@')[2]}"
+        self._root = f"{url.scheme}://{url.netloc}/v0.4"
 
-    def create(
-        self,
-        circuit: cirq.Circuit,
-        *,
-        name: str,
-        backend: str,
-        shots: int,
-        noise: dict | None,
-        error_mitigation: dict | None,
-    ) -> dict:
-        """Asks for a job and returns the reply.
+    def get(self, path: str, seconds: float | None = None, **query: object) -> dict[str, Any]:
+        """The JSON object at `path`, such as "jobs/ID"."""
+        return self._object(self._send("GET", path, seconds, params=query))
 
-        `Service.create_job` also fetches the new job, and loses its id if that fails.
-        """
-        program = cirq_ionq.Serializer().serialize_single_circuit(
-            circuit,
-            job_settings=copy.deepcopy(self._settings),
-            error_mitigation=error_mitigation,
-            noise=noise,
-        )
-        program.input["gateset"] = "qis"  # a circuit with no gate would pass for "native"
-        return self.create_job(program, repetitions=shots, target=backend, name=name)
+    def download(self, path: str) -> dict[str, Any] | list[Any]:
+        """The JSON object or list at `path`."""
+        reply = self._send("GET", path)
+        return reply if isinstance(reply, list) else self._object(reply)
+
+    def create(self, body: dict[str, Any]) -> dict[str, Any]:
+        """Asks for a job, and returns the reply."""
+        return self._object(self._send("POST", "jobs", data=encoded(body)))
+
+    def cancel(self, job_id: str) -> dict[str, Any]:
+        """Cancels a job in any state, and returns the reply."""
+        return self._object(self._send("PUT", f"jobs/{job_id}/status/cancel"))
 
     def find(self, name: str) -> str | None:
         """The id of the job called `name`, among the first thousand that IonQ lists."""
-        # `list_jobs` never returns from an empty page whose "next" is null.
-        params: dict[str, Any] = {"limit": 100}
+        following = None
         for _ in range(_PAGES_SEARCHED):
-            page = self._make_request(
-                lambda: requests.get(f"{self.url}/jobs", params=params, headers=self.headers), {}
-            ).json()
+            page = self.get("jobs", limit=100, next=following)
             jobs = page.get("jobs")
             if not isinstance(jobs, list):
                 raise RequestError("IonQ's reply has no list of jobs")
             for job in jobs:
                 if isinstance(job, dict) and job.get("name") == name:
                     return str(job.get("id"))
-            if not page.get("next"):
+            if not (following := page.get("next")):
                 break
-            params["next"] = page["next"]
         return None
 
     def quote(self, text: object) -> str:
@@ -115,13 +107,21 @@ class Client(_IonQClient):
         line = " ".join(str(text).replace(self._key, "[key]").split())
         return "".join(c if c.isprintable() else "?" for c in line[:500])
 
-    def _make_request(
-        self, request: Callable[[], requests.Response], json: dict
-    ) -> requests.Response:
+    def _send(self, method: str, path: str, seconds: float | None = None, **parts: Any) -> Any:
+        """The reply's JSON, or None if it is something else."""
+        seconds = seconds or self.seconds
+        headers = {
+            "Authorization": f"apiKey {self._key}",
+            "Content-Type": "application/json",
+            "User-Agent": "cirq-arith",
+        }
+        # The socket's own time-out only ends the thread, once the deadline has passed.
+        parts |= {"headers": headers, "timeout": 2 * seconds}
+        request = functools.partial(requests.request, method, f"{self._root}/{path}", **parts)
         try:
-            response = _within(self.seconds, request)
+            response = _within(seconds, request)
         except TimeoutError:
-            raise RequestError(f"{self.host} did not answer in {self.seconds:.3g} s") from None
+            raise RequestError(f"{self.host} did not answer in {seconds:.3g} s") from None
         except OSError as error:  # which includes every exception of `requests`
             raise self._connection_error(error) from None
         try:
@@ -130,9 +130,12 @@ class Client(_IonQClient):
             body = None
         if not response.ok:
             raise self._http_error(response, body)
-        if not isinstance(body, dict):
+        return body
+
+    def _object(self, reply: object) -> dict[str, Any]:
+        if not isinstance(reply, dict):
             raise RequestError(f"the reply from {self.host} is not a JSON object")
-        return response
+        return reply
 
     def _connection_error(self, error: OSError) -> RequestError:
         reason = getattr(error.args[0], "reason", None) if error.args else None
@@ -149,6 +152,13 @@ class Client(_IonQClient):
         if isinstance(detail, dict):
             detail = detail.get("message") or detail
         said = f"HTTP {code}: {self.quote(detail or response.reason).rstrip('.')}"
+        validation = body.get("validation") if isinstance(body, dict) else None
+        if (
+            isinstance(validation, dict)
+            and isinstance(keys := validation.get("keys"), list)
+            and keys
+        ):
+            said += f" (wrong fields: {self.quote(', '.join(map(str, keys)))})"
         if code == requests.codes.unauthorized:
             message = f"IonQ rejected the API key ({said}). {_KEY_HELP.rstrip('.')}"
         else:
@@ -162,23 +172,8 @@ class Client(_IonQClient):
         )
 
 
-class DryClient(Client):
-    """Needs no key and sends nothing: `create` returns the body that it would have sent."""
-
-    def __init__(self, service: cirq_ionq.Service | None = None) -> None:
-        super().__init__(service or default_service(api_key="unused"))
-
-    def _make_request(self, request: object, json: dict) -> Any:
-        return _Echo(json)
-
-
-class _Echo(dict):
-    def json(self) -> dict:
-        return dict(self)
-
-
 def _within(seconds: float, request: Callable[[], requests.Response]) -> requests.Response:
-    """Runs a request that has no time-out of its own. An executor's threads would block exit."""
+    """Gives a request a deadline, however its reply trickles in. An executor would block exit."""
     future: concurrent.futures.Future[requests.Response] = concurrent.futures.Future()
 
     def work() -> None:

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 import re
 import sys
 import time
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import cirq
 
 from cirq_arith.backends import readout
-from cirq_arith.backends.ionq import records, shots
+from cirq_arith.backends.ionq import outcomes, records
 from cirq_arith.backends.ionq.errors import RequestError
 
 if TYPE_CHECKING:
@@ -27,6 +29,8 @@ WAIT_SECONDS = 3600.0
 ASK_SECONDS = 60.0
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 10.0
 _REPORT_SECONDS = 30.0
+# Single shots tell more than any other format, so a 404 for them gets this many second chances.
+_SHOT_RETRIES = 3
 _UNSUCCESSFUL = ("failed", "canceled", "cancelled", "deleted")
 
 
@@ -47,6 +51,37 @@ def _status_in(job: dict[str, Any]) -> str:
     if not (isinstance(status, str) and re.fullmatch(r"[a-z_]{1,20}", status)):
         raise RequestError("IonQ's reply has no status")
     return status
+
+
+def _gate_counts_in(job: dict[str, Any]) -> dict[str, int]:
+    stats = job.get("stats")
+    counts = stats.get("gate_counts") if isinstance(stats, dict) else None
+    found = {kind: counts.get(kind) for kind in ("1q", "2q")} if isinstance(counts, dict) else {}
+    return {k: int(n) for k, n in found.items() if isinstance(n, int | float) and 0 <= n < 2**53}
+
+
+def _surprises(record: records.Record) -> Iterator[str]:
+    """How IonQ's account of a job differs from what it was sent."""
+    # IonQ's compiler always rewrites one-qubit gates, if only to drop the Z rotations.
+    kinds = (
+        {"2q": "two-qubit", "1q": "one-qubit"}
+        if record.gateset == "native"
+        else {"2q": "two-qubit"}
+    )
+    sent, ran = record.sent_gates, record.executed_gates
+    differences = [
+        f"{ran[kind]} {name} gates, where {sent[kind]} were sent"
+        for kind, name in kinds.items()
+        if kind in sent and kind in ran and sent[kind] != ran[kind]
+    ]
+    if differences:
+        remedy = "" if record.gateset == "native" else " Send native gates to keep it as it is."
+        yield (
+            f"IonQ says that it ran {', and '.join(differences)}, so the result may not be that "
+            f"of the compiled circuit.{remedy}"
+        )
+    if record.states and len(record.states) != record.shots:
+        yield f"IonQ returned {len(record.states):,} shots, where {record.shots:,} were asked for."
 
 
 class _Patience:
@@ -118,6 +153,7 @@ class IonQJob:
         self._given, self._record, self._service = job_id, record, service
         self._progress = progress
         self.failure: str | None = None
+        self._reply: dict[str, Any] = {}  # IonQ's latest description of the job
         self._reported = ("", -math.inf)
 
     @property
@@ -130,6 +166,16 @@ class IonQJob:
         """What was given to `IonQSampler.submit` as `notes`."""
         return self._record.notes if self._record else {}
 
+    @property
+    def executed_two_qubit_gates(self) -> int | None:
+        """The two-qubit gates that IonQ says it ran, once `result` has returned, if it says."""
+        return self._record.executed_gates.get("2q") if self._record else None
+
+    @property
+    def executed_one_qubit_gates(self) -> int | None:
+        """The same for one-qubit gates."""
+        return self._record.executed_gates.get("1q") if self._record else None
+
     def __repr__(self) -> str:
         return f"cirq_arith.IonQJob({self.id!r})"
 
@@ -141,6 +187,7 @@ class IonQJob:
         """Waits for the job, and returns its shots under the circuit's own keys.
 
         The result is saved in the job's record, so later calls need neither network nor key.
+        It warns if IonQ says that it ran other numbers of gates or shots than it was sent.
 
         Raises:
             RuntimeError: If the job failed or was cancelled, with IonQ's reason.
@@ -149,20 +196,19 @@ class IonQJob:
         patience = _Patience(timeout)
         try:
             record = self._wait(patience)
-            probabilities = record.probabilities or self._ask(self._client.get_results, patience)
+            if not record.has_result:
+                self._fetch(record, patience)
         except KeyboardInterrupt:
             say(f"Stopped waiting, but the job goes on. {self._resume()}")
             raise
         try:
-            bits = shots.to_bits(probabilities, record)
+            bits = outcomes.to_bits(record)
         except ValueError as error:
-            source = f"in {record.path}" if record.probabilities else "from IonQ"
             raise RuntimeError(
-                f"Job {self.id}: the result {source} is unusable: {error}."
+                f"Job {self.id}: the result in {record.path} is unusable: {error}."
             ) from None
-        if not record.probabilities:
-            record.probabilities = probabilities
-            self._save(record)
+        for surprise in _surprises(record):
+            warnings.warn(f"Job {self.id}: {surprise}", stacklevel=2)
         return readout.to_result(bits, record.measurements, cirq.ParamResolver(record.params))
 
     def cancel(self, *, timeout: float = ASK_SECONDS) -> str:
@@ -177,7 +223,7 @@ class IonQJob:
             status = self._read_status(job_id)
             if status == "completed" or status in _UNSUCCESSFUL:
                 return status
-            return _status_in(self._client.cancel_job(job_id))
+            return _status_in(self._client.cancel(job_id))
 
         return self._ask(attempt, patience)
 
@@ -207,14 +253,63 @@ class IonQJob:
                     + self._resume()
                 )
 
+    def _fetch(self, record: records.Record, patience: _Patience) -> None:
+        """Adds a completed job's outcome to its record. Results can lag behind the status."""
+        for attempt in itertools.count():
+            insist = attempt < _SHOT_RETRIES and patience.left > _LONGEST_PAUSE
+            if outcome := self._download(record, patience, insist):
+                break
+            self._report("completed, and its result is not there yet", patience)
+            if not patience.pause():
+                raise TimeoutError(
+                    f"Job {self.id} has completed, but IonQ has no result for it after "
+                    f"{patience.seconds:g} s. {self._resume()}"
+                )
+            self._wait(patience)
+        if isinstance(outcome, list):
+            record.states = outcome
+        else:
+            record.probabilities = outcome
+        record.executed_gates = _gate_counts_in(self._reply)
+        self._save(record)
+
+    def _download(
+        self, record: records.Record, patience: _Patience, insist_on_shots: bool
+    ) -> outcomes.Outcome | None:
+        """The best result that is there and can be read, or None if it is worth waiting."""
+
+        def download(path: str, _job_id: str) -> Any:
+            try:
+                return self._client.download(path)
+            except RequestError as error:
+                # An artifact that is refused leaves the other formats to try.
+                if error.status == 404 or ("/artifacts/" in path and not error.may_pass):
+                    return None
+                raise
+
+        fault = None
+        for source in outcomes.sources(self._reply, record):
+            payload = self._ask(functools.partial(download, source.path), patience)
+            if payload is None:
+                if source.has_shots and insist_on_shots:
+                    return None
+                continue
+            try:
+                return outcomes.read(source, payload, record.qubits)
+            except ValueError as error:
+                fault = fault or error
+        if fault:
+            raise RuntimeError(f"Job {self.id}: the result from IonQ is unusable: {fault}.")
+        return None
+
     def _status(self, patience: _Patience) -> str:
-        if self._record and self._record.probabilities:
+        if self._record and self._record.has_result:
             return "completed"
         self._identify(patience)
         return self._ask(self._read_status, patience)
 
     def _read_status(self, job_id: str) -> str:
-        job = self._client.get_job(job_id)
+        job = self._reply = self._client.get(f"jobs/{job_id}")
         status = _status_in(job)
         if self._record is None and records.is_job_id(job.get("name")):
             # The id was lost with IonQ's first reply, and the user has looked it up.

@@ -6,16 +6,16 @@ import json
 import os
 import re
 import secrets
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from cirq_arith.backends.readout import Measurement
 from cirq_arith.backends.sampler import MAX_SHOTS
-from cirq_arith.formats.text import read_text
+from cirq_arith.formats.text import read_text, write_whole
+from cirq_arith.targets.config import MAX_QUBITS
 
-VERSION = 1
+VERSION = 2
 _MAX_BYTES = 100_000_000
 
 
@@ -59,7 +59,11 @@ class Record:
         params: The point of the sweep.
         seed: Draws the rows from `probabilities`, the same ones every time.
         notes: The caller's own data, which is not sent.
-        probabilities: IonQ's result, once fetched.
+        gateset: "native", or "qis" for a circuit that was left to IonQ's compiler.
+        sent_gates: The gates that were sent, under "1q" and "2q". Version 1 did not keep them.
+        executed_gates: Those that IonQ says it ran, as far as it says.
+        probabilities: IonQ's result once fetched, unless it gave single shots.
+        states: Those shots. In both, qubit 0 is the lowest bit of a state.
     """
 
     name: str
@@ -75,7 +79,16 @@ class Record:
     params: dict[str, float | str]
     seed: int
     notes: dict[str, Any]
+    # These defaults also complete a record of version 1, which had only the probabilities.
+    gateset: str = "qis"
+    sent_gates: dict[str, int] = dataclasses.field(default_factory=dict)
+    executed_gates: dict[str, int] = dataclasses.field(default_factory=dict)
     probabilities: dict[str, float] | None = None
+    states: list[int] | None = None
+
+    @property
+    def has_result(self) -> bool:
+        return bool(self.probabilities or self.states)
 
     @property
     def path(self) -> Path:
@@ -85,15 +98,7 @@ class Record:
         """Writes the file whole or not at all, readable only by its owner."""
         text = json.dumps({"version": VERSION, **dataclasses.asdict(self)}, indent=1)
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        handle, draft = tempfile.mkstemp(dir=self.path.parent, suffix=".tmp")
-        try:
-            with os.fdopen(handle, "w", encoding="ascii") as file:
-                file.write(text + "\n")
-                file.flush()
-                os.fsync(file.fileno())
-            os.replace(draft, self.path)
-        finally:
-            Path(draft).unlink(missing_ok=True)
+        write_whole(self.path, f"{text}\n".encode("ascii"), mode=0o600)
 
 
 def paths() -> list[Path]:
@@ -122,7 +127,7 @@ def load(path: Path) -> Record:
     try:
         fields = dict(json.loads(text))
         version = fields.pop("version")
-        if version == VERSION:
+        if version in range(1, VERSION + 1):
             fields["measurements"] = [Measurement(**m) for m in fields["measurements"]]
             return _checked(Record(**fields))
         if version < VERSION:
@@ -131,8 +136,8 @@ def load(path: Path) -> Record:
         fault = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ValueError(f"{path}: the job record is damaged ({fault}).") from None
     raise ValueError(
-        f"{path}: the job record has version {version}, and this cirq-arith reads version "
-        f"{VERSION}. Upgrade cirq-arith."
+        f"{path}: the job record has version {version}, and this cirq-arith reads up to "
+        f"version {VERSION}. Upgrade cirq-arith."
     )
 
 
@@ -140,12 +145,15 @@ def _checked(record: Record) -> Record:
     def indices(values: Any, stop: int) -> bool:
         return len(values) > 0 and all(type(i) is int and 0 <= i < stop for i in values)
 
+    def counts(value: Any) -> bool:
+        return isinstance(value, dict) and all(type(count) is int for count in value.values())
+
     checks: dict[str, Callable[[Any], bool]] = {
         "name": is_job_id,
         "id": lambda value: value is None or is_job_id(value),
         "created": lambda value: isinstance(value, str),
         "shots": lambda value: type(value) is int and 1 <= value <= MAX_SHOTS,
-        "qubits": lambda value: type(value) is int,
+        "qubits": lambda value: type(value) is int and value <= MAX_QUBITS,
         "measured": lambda value: indices(value, record.qubits),
         "measurements": lambda value: all(
             indices(m.columns, len(record.measured))
@@ -156,6 +164,9 @@ def _checked(record: Record) -> Record:
         "seed": lambda value: type(value) is int and value >= 0,
         "notes": lambda value: isinstance(value, dict),
         "probabilities": lambda value: value is None or isinstance(value, dict),
+        "sent_gates": counts,
+        "executed_gates": counts,
+        "states": lambda value: value is None or indices(value, 2**record.qubits),
     }
     for field, check in checks.items():
         if not check(getattr(record, field)):

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 import json
+import warnings
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import cirq
+import numpy as np
 
-from cirq_arith.backends.ionq import records
+from cirq_arith.backends.ionq import circuits, records, systems
 from cirq_arith.backends.ionq.errors import RequestError
 from cirq_arith.backends.ionq.job import WAIT_SECONDS, IonQJob, check_timeout, say
-from cirq_arith.backends.sampler import Program, TargetSampler, Task
+from cirq_arith.backends.sampler import Program, TargetSampler, Task, check_shots
 from cirq_arith.targets import TargetLike
+from cirq_arith.targets.target import ion_gate_of
 
 if TYPE_CHECKING:
     import cirq_ionq
@@ -21,6 +25,8 @@ if TYPE_CHECKING:
 
 SIMULATOR_QUBITS = 29
 DEBIASING_SHOTS = 500
+QPU_SHOTS = 10_000
+MAX_BODY_BYTES = 10_000_000
 
 
 class IonQSampler(TargetSampler):
@@ -32,6 +38,9 @@ class IonQSampler(TargetSampler):
     Args:
         target: An IonQ target, such as "ionq_forte".
         backend: "simulator", or "qpu" for the target's processor. A QPU job is sent without asking.
+        gateset: "native" sends the compiled pulses, which IonQ runs as they are. "qis" leaves the
+            circuit to IonQ's compiler, which may work out a sum of known inputs in advance and run
+            no adder at all.
         service: Your own `cirq_ionq.Service`, whose host, key and job settings are used. By
             default, the one that IONQ_API_KEY and IONQ_REMOTE_HOST describe.
         noise_model: The simulator's noise model, such as "ideal". By default, the target's.
@@ -47,6 +56,7 @@ class IonQSampler(TargetSampler):
         target: TargetLike,
         *,
         backend: str = "simulator",
+        gateset: str = "native",
         service: cirq_ionq.Service | None = None,
         noise_model: str | None = None,
         debiasing: bool | None = None,
@@ -64,6 +74,9 @@ class IonQSampler(TargetSampler):
                 raise ValueError("Debiasing is for QPU jobs, not for the simulator.")
             self.backend = backend
             self.noise_model = noise_model or ionq.noise_model or "ideal"
+            # A noise model knows only the pulses of its own machine.
+            if gate := ion_gate_of(noise_model):
+                self.target = systems.with_ion_gate(self.target, gate)
         elif backend == "qpu":
             if ionq.backend is None:
                 raise ValueError(
@@ -76,6 +89,15 @@ class IonQSampler(TargetSampler):
                 debiasing = service.job_settings.get("error_mitigation", {}).get("debiasing")
         else:
             raise ValueError(f"The backend must be 'simulator' or 'qpu', not {backend!r}.")
+        if gateset not in circuits.GATESETS:
+            raise ValueError(f"The gateset must be 'native' or 'qis', not {gateset!r}.")
+        if gateset == "qis":
+            warnings.warn(
+                "With the qis gateset IonQ compiles the circuit again. It may work out a sum of "
+                "known inputs in advance, and run few or none of the gates that are counted here.",
+                stacklevel=2,
+            )
+        self.gateset = gateset
         self.debiasing = bool(debiasing)
         self._ionq = ionq
         self._service = service
@@ -83,29 +105,67 @@ class IonQSampler(TargetSampler):
         self._random = cirq.value.parse_random_state(seed)
         self._seeded = seed is not None
         self._progress = progress
+        self._latest_news: list[str] = []
 
     def estimate_cost(self, program: Program, repetitions: int = 1) -> float | None:
         """The job's price in US dollars at the target's list prices, or None if it has none."""
-        task, prices = self._task(program, repetitions), self._ionq
+        shots, circuit, prices = check_shots(repetitions), self.compile(program).circuit, self._ionq
         if self.backend == "simulator":
             return 0.0
         if prices.one_qubit_price is None or prices.two_qubit_price is None:
             return None
-        # Z rotations count too. They may be free, but an estimate should not err on the low side.
-        price = {1: prices.one_qubit_price, 2: prices.two_qubit_price}
-        per_shot = sum(price[len(op.qubits)] for op in task.circuit[:-1].all_operations())
+        # As qis gates, Z rotations count too. They may be free, but an estimate should not be low.
+        gates = circuits.gate_counts(circuits.to_input(circuit, self.gateset))
+        per_shot = gates["1q"] * prices.one_qubit_price + gates["2q"] * prices.two_qubit_price
         minimum = (self.debiasing and prices.minimum_price_debiased) or prices.minimum_price
-        return max(task.shots * per_shot, minimum or 0.0)
+        return max(shots * per_shot, minimum or 0.0)
 
     def preview(self, program: Program, repetitions: int = 1) -> dict[str, Any]:
         """The body that `submit` would send, under a new name. Needs no key and sends nothing."""
-        from cirq_arith.backends.ionq.client import DryClient
-
-        client, task = DryClient(self._service), self._task(program, repetitions)
-        state = self._random.get_state()
-        record = self._record(task, client, {})
+        task, state = self._task(program, repetitions), self._random.get_state()
+        seed = _new_seed(self._random)
         self._random.set_state(state)
-        return self._create(task, record, client)
+        return self._body(task, records.new_name(), seed)
+
+    def check_backend(self) -> None:
+        """Asks IonQ about the QPU, as `submit` and `run` do before they send anything.
+
+        It warns if the QPU is degraded or unavailable, or if IonQ gives no answer, and reports the
+        queue on standard error. If the QPU has MS gates instead of ZZ, `target` changes to match.
+
+        Raises:
+            ValueError: If there is no API key, or the QPU is retired.
+        """
+        self._check_backend(qubits=0)
+
+    def _check_backend(self, qubits: int) -> None:
+        from cirq_arith.backends.ionq.client import Client
+
+        client = Client(self._service)
+        if self.backend == "simulator":
+            return
+        try:
+            status = systems.status_of(self.backend, client)
+        except RequestError as error:
+            self._tell([f"The status of {self.backend} is unknown: {error}. Going on without it."])
+            return
+        status.require_in_service()
+        if status.qubits and qubits > status.qubits:
+            raise ValueError(
+                f"The circuit takes {qubits} qubits, and {self.backend} has {status.qubits} today, "
+                "so no job was sent. Use narrower registers."
+            )
+        self.target = status.applied_to(self.target)
+        self._tell(status.concerns(), status.queue())
+
+    def _tell(self, concerns: list[str], queue: str | None = None) -> None:
+        """Passes on what the last look-up did not say already."""
+        for concern in concerns:
+            if concern not in self._latest_news:
+                warnings.warn(concern, stacklevel=4)
+        if queue and self._progress and queue not in self._latest_news:
+            say(queue)
+        self._latest_news = [*concerns, queue or ""]
 
     def submit(
         self, program: Program, repetitions: int = 1, *, notes: Mapping[str, Any] | None = None
@@ -121,7 +181,16 @@ class IonQSampler(TargetSampler):
             RuntimeError: If creation fails. The message says whether a job may exist all the
                 same, and how to find it.
         """
-        return self._submit(self._task(program, repetitions), notes or {})
+        (task,) = self._for_today([self._task(program, repetitions)])
+        return self._submit(task, notes or {})
+
+    def _for_today(self, tasks: Sequence[Task]) -> Sequence[Task]:
+        """The tasks, in the pulses that the back end says it has."""
+        usual = self.target
+        self._check_backend(max(circuits.width_of(task.circuit) for task in tasks))
+        if self.target is usual:
+            return tasks
+        return [self._task(task.compiled, task.shots, task.params) for task in tasks]
 
     def _check_width(self, qubits: int) -> None:
         if self.backend == "simulator" and qubits > SIMULATOR_QUBITS:
@@ -131,15 +200,25 @@ class IonQSampler(TargetSampler):
             )
 
     def _check_task(self, task: Task) -> None:
-        import cirq_ionq
+        from cirq_arith.backends.ionq.client import encoded
 
-        cirq_ionq.Serializer().serialize_single_circuit(task.circuit)  # raises if it cannot
-        self._check_width(_width(task))
+        self._check_width(circuits.width_of(task.circuit))
+        if self.backend != "simulator" and task.shots > QPU_SHOTS:
+            raise ValueError(
+                f"A QPU job takes at most {QPU_SHOTS:,} shots, not {task.shots:,}. "
+                "Share them among several jobs."
+            )
+        if (size := len(encoded(self._body(task, records.new_name(), 2**31)))) > MAX_BODY_BYTES:
+            raise ValueError(
+                f"The request would be {size / 1e6:.1f} MB, and IonQ takes at most "
+                f"{MAX_BODY_BYTES / 1e6:g} MB. Use narrower registers or a cutoff."
+            )
         if self.debiasing and task.shots < DEBIASING_SHOTS:
             raise ValueError(f"Debiasing needs at least {DEBIASING_SHOTS} shots, not {task.shots}.")
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
         jobs: list[IonQJob] = []
+        tasks = tasks and self._for_today(tasks)
         try:
             # All are queued before any is waited for.
             jobs.extend(self._submit(task, {}) for task in tasks)
@@ -161,6 +240,8 @@ class IonQSampler(TargetSampler):
 
         client = Client(self._service)
         record = self._record(task, client, notes)
+        body = self._body(task, record.name, record.seed)
+        record.sent_gates = circuits.gate_counts(body["input"])
         try:
             record.save()
         except OSError as error:
@@ -175,7 +256,7 @@ class IonQSampler(TargetSampler):
         )
         job = IonQJob._of(record, self._service, self._progress)
         try:
-            job_id = self._create(task, record, client).get("id", "")
+            job_id = client.create(body).get("id", "")
             if not records.is_job_id(job_id):
                 raise RequestError("IonQ's reply has no job id")
             job._learn_id(record, job_id)
@@ -198,37 +279,37 @@ class IonQSampler(TargetSampler):
             backend=self.backend,
             noise_model=self.noise_model,
             shots=task.shots,
-            qubits=_width(task),
-            measured=[_index(qubit) for qubit in task.measured],
+            qubits=circuits.width_of(task.circuit),
+            measured=[circuits.index_of(qubit) for qubit in task.measured],
             measurements=list(task.measurements),
             params={str(name): _plain(value) for name, value in task.params.param_dict.items()},
-            seed=int(self._random.randint(1, 2**31 - 1)),
+            seed=_new_seed(self._random),
             notes=json.loads(json.dumps(dict(notes))),
+            gateset=self.gateset,
         )
 
-    def _create(self, task: Task, record: records.Record, client: Client) -> dict[str, Any]:
-        noise: dict[str, Any] | None = None
-        if self.noise_model is not None:
-            noise = {"model": self.noise_model}
-            if self._seeded and self.noise_model != "ideal":
-                noise["seed"] = record.seed
-        return client.create(
-            task.circuit,
-            name=record.name,
-            backend=self.backend,
-            shots=task.shots,
-            noise=noise,
+    def _body(self, task: Task, name: str, seed: int) -> dict[str, Any]:
+        body: dict[str, Any] = {
+            "type": "ionq.circuit.v1",
+            "name": name,
+            "backend": self.backend,
+            "shots": task.shots,
+            "metadata": {"shots": str(task.shots)},  # where cirq-ionq's own `Job` looks for them
+            "input": circuits.to_input(task.circuit, self.gateset),
+        }
+        settings = copy.deepcopy(self._service.job_settings) if self._service else {}
+        if self.noise_model is None:
             # Always stated for a QPU, since IonQ's own default depends on the number of shots.
-            error_mitigation=None if noise else {"debiasing": self.debiasing},
-        )
+            settings.setdefault("error_mitigation", {})["debiasing"] = self.debiasing
+        else:
+            body["noise"] = {"model": self.noise_model}
+            if self._seeded and self.noise_model != "ideal":
+                body["noise"]["seed"] = seed
+        return body | ({"settings": settings} if settings else {})
 
 
-def _index(qubit: cirq.Qid) -> int:
-    return cast(cirq.LineQubit, qubit).x
-
-
-def _width(task: Task) -> int:
-    return _index(max(task.circuit.all_qubits())) + 1
+def _new_seed(random: np.random.RandomState) -> int:
+    return int(random.randint(1, 2**31 - 1))
 
 
 def _plain(value: Any) -> float | str:

@@ -7,7 +7,7 @@ import pytest
 from cirq_arith.backends import IonQJob, IonQSampler
 from cirq_arith.backends.ionq import client, records
 from tests.backends.circuits import addition, idle
-from tests.backends.ionq_server import KEY
+from tests.backends.ionq.server import KEY
 
 pytest_plugins = ["tests.backends.fixtures"]
 
@@ -21,7 +21,7 @@ def submit(circuit=CIRCUIT, shots=10, **options):
 def test_polling_survives_faults_and_shows_progress(ionq, monkeypatch, capsys):
     ionq.statuses = ["submitted", "ready", "started", "started", "completed"]
     ionq.faults["status"] = [429, 500, 504, "drop", "garbage", 200, "hang"]
-    ionq.faults["result"] = [503, "drop", 409]
+    ionq.faults["artifact"] = [503, "drop", 409]
     job = submit()
     monkeypatch.setattr(client, "REQUEST_SECONDS", 0.5)
     assert A.counts(job.result()) == {5: 10}
@@ -134,7 +134,7 @@ def test_all_36_qubits_of_a_qpu_decode(ionq):
     "probabilities", [{"0": 0}, {"4": 1}, {"x": 1}, {"0": -1}, {"0": float("nan")}, {"0": {"0": 1}}]
 )
 def test_a_nonsensical_result_is_refused_and_not_saved(ionq, probabilities):
-    ionq.probabilities = probabilities
+    ionq.probabilities, ionq.formats = probabilities, []
     job = submit(idle(2))
     with pytest.raises(RuntimeError, match="from IonQ is unusable"):
         job.result()

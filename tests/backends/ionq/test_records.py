@@ -6,13 +6,15 @@ from pathlib import Path
 
 import pytest
 
-from cirq_arith.backends import IonQJob
+from cirq_arith.backends import IonQJob, IonQSampler
 from cirq_arith.backends.ionq import records
 from cirq_arith.cli import main
+from tests.backends.circuits import idle
 
 pytest_plugins = ["tests.backends.fixtures"]
 
 VERSION_1 = json.loads((Path(__file__).parent / "data" / "version_1.json").read_text())
+VERSION_2 = json.loads((Path(__file__).parent / "data" / "version_2.json").read_text())
 
 
 def install(fields=VERSION_1, name=VERSION_1["name"]):
@@ -27,13 +29,34 @@ def test_a_version_1_record_still_gives_its_sum(ionq, capsys):
     assert main(["job", VERSION_1["id"], "--json"]) == 0
     outcome = json.loads(capsys.readouterr().out)
     assert (outcome["value"], outcome["expected"], outcome["shots"]) == (5 + 6, 5 + 6, 100)
-    assert ionq.log == []
+    assert outcome["executed_two_qubit_gates"] is None and ionq.log == []
+
+
+def test_a_version_1_job_that_was_still_waiting_gets_its_result(ionq):
+    job = IonQSampler("ionq_forte").submit(idle(7))
+    records.paths()[0].unlink()
+    ionq.only_job.update(result=VERSION_1["probabilities"], artifacts={})
+    waiting = VERSION_1 | {"id": job.id, "probabilities": None}
+    path = install(waiting)
+    assert IonQJob(job.id).result().histogram(key="a") == {5 + 6: 100}
+    kept = json.loads(path.read_text())
+    assert {field: kept[field] for field in waiting} == waiting | {
+        "version": 2,
+        "probabilities": {"61": 1},
+    }
+
+
+def test_a_version_2_record_gives_its_shots_and_what_ionq_ran(ionq):
+    install(VERSION_2, VERSION_2["name"])
+    job = IonQJob(VERSION_2["id"])
+    assert job.result().data["a"].tolist() == [11, 11, 10, 11]
+    assert job.executed_two_qubit_gates == 21 and ionq.log == []
 
 
 def test_a_newer_version_is_refused_and_left_alone(ionq):
-    path = install({"version": 2, "id": "abc", "unheard": "of"})
+    path = install({"version": 3, "id": "abc", "unheard": "of"})
     before = path.read_bytes()
-    with pytest.raises(ValueError, match=r"version 2.*Upgrade"):
+    with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
         IonQJob("abc")
     assert path.read_bytes() == before
 
@@ -49,6 +72,8 @@ def test_a_newer_version_is_refused_and_left_alone(ionq):
         VERSION_1 | {"shots": 10**12},
         VERSION_1 | {"name": "../elsewhere"},
         VERSION_1 | {"measured": [99]},
+        VERSION_2 | {"states": [2**7]},
+        VERSION_2 | {"executed_gates": {"2q": "many"}},
         VERSION_1 | {"measurements": [{"key": "a", "columns": [9], "inverted": [False]}]},
     ],
     ids=lambda _: "",

@@ -13,7 +13,7 @@ import cirq_arith as ca
 from cirq_arith.backends import IonQJob, IonQSampler
 from cirq_arith.backends.ionq import client, records
 from tests.backends.circuits import addition, idle
-from tests.backends.ionq_server import KEY
+from tests.backends.ionq.server import KEY
 
 pytest_plugins = ["tests.backends.fixtures"]
 
@@ -45,7 +45,7 @@ def test_an_approximate_adder_fails_as_often_as_theory_says(ionq):
 def test_options_reach_the_server(ionq, target, options, backend, noise, debiasing):
     IonQSampler(target, **options).submit(idle(2), 600)
     body = ionq.only_job["body"]
-    assert (body["backend"], body.get("noise"), int(body["shots"])) == (backend, noise, 600)
+    assert (body["backend"], body.get("noise"), body["shots"]) == (backend, noise, 600)
     assert body.get("settings", {}).get("error_mitigation", {}).get("debiasing") is debiasing
 
 
@@ -64,21 +64,20 @@ def test_a_users_service_is_used_and_left_unchanged(ionq, monkeypatch):
     monkeypatch.delenv("IONQ_API_KEY")
     settings = {"compilation": {"opt": 0}, "error_mitigation": {"debiasing": True}}
     service = cirq_ionq.Service(ionq.url, KEY, job_settings=copy.deepcopy(settings))
-    service._client.batch_mode = True  # as a batch job leaves it
-    before = copy.deepcopy(vars(service._client))
+    del service._client  # only the public attributes are read
     circuit, a = addition(2, 2)
     for debiasing in (False, None):
         sampler = IonQSampler("ionq_forte", backend="qpu", service=service, debiasing=debiasing)
         assert a.counts(sampler.run(circuit, repetitions=500)) == {4: 500}
     sent = [job["body"]["settings"] for job in ionq.jobs.values()]
     assert sent == [settings | {"error_mitigation": {"debiasing": False}}, settings]
-    assert (service.job_settings, vars(service._client)) == (settings, before)
+    assert service.job_settings == settings
 
 
 def test_cost_is_by_the_gate_and_shot_above_a_minimum(ionq):
     circuit = addition(21, 26, width=6)[0]
     qpu = IonQSampler("ionq_forte", backend="qpu")
-    gates = [len(gate["targets"]) for gate in qpu.preview(circuit)["input"]["circuit"]]
+    gates = [1 + (gate["gate"] == "zz") for gate in qpu.preview(circuit)["input"]["circuit"]]
     per_shot = gates.count(1) * 0.0001645 + gates.count(2) * 0.001121
     assert qpu.estimate_cost(circuit, 10_000) == pytest.approx(10_000 * per_shot)
     assert qpu.estimate_cost(circuit, 1) == 25.79
@@ -206,6 +205,7 @@ def test_a_bad_environment_is_named(ionq, monkeypatch, variable, value, message)
         ("ionq_forte", {"backend": "cloud"}, 1, "'simulator' or 'qpu'"),
         ("ionq_forte", {"backend": "qpu", "noise_model": "ideal"}, 1, "noise model"),
         ("ionq_forte", {"backend": "qpu", "debiasing": True}, 1, "at least 500 shots"),
+        ("ionq_forte", {"gateset": "abstract"}, 1, "'native' or 'qis'"),
         ("ionq_forte", {"debiasing": True}, 1, "for QPU jobs"),
         ("ionq_forte", {"timeout": float("inf")}, 1, "timeout"),
         ("ionq_forte", {}, 30, "30 qubits.*at most 29"),

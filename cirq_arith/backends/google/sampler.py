@@ -1,14 +1,14 @@
-"""Runs circuits through Google's Quantum Engine, real or virtual."""
+"""`GoogleSampler`."""
 
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import cirq
 
 from cirq_arith.backends import readout, simulator
+from cirq_arith.backends.google.engines import Connection, plain_errors, virtual_engine
 from cirq_arith.backends.sampler import Program, TargetSampler, Task
 from cirq_arith.targets import TargetLike
 
@@ -24,11 +24,18 @@ class GoogleSampler(TargetSampler):
     Each circuit is one job, and is first checked against the engine's limits on duration, moments
     and program size. The Quantum Virtual Machine takes the same path as a real engine.
 
+    With your own engine, `target` becomes the processor's own qubits, couplers and calibration, or
+    warns if it has none. A target that is cut down stays so, and one that holds a saved
+    calibration of this processor keeps those figures.
+
     Args:
         target: A Google target, such as "willow_pink".
         engine: Your own `cirq_google.Engine`, or any `AbstractEngine`. By default, Google's
             Quantum Virtual Machine for the target, which runs here and needs no account.
         processor_id: The engine's name for the processor. By default, the target's.
+        run_name: The automation run to use. By default, the processor's own choice.
+        snapshot_id: The snapshot to use, instead of a run.
+        config_name: The configuration within the run or snapshot.
         seed: Makes runs on the default engine repeatable.
         progress: Whether a long run on the default engine shows its progress on standard error.
 
@@ -42,31 +49,27 @@ class GoogleSampler(TargetSampler):
         *,
         engine: cirq_google.engine.AbstractEngine | None = None,
         processor_id: str | None = None,
+        run_name: str | None = None,
+        snapshot_id: str | None = None,
+        config_name: str | None = None,
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         progress: bool = True,
     ) -> None:
-        from cirq_google.engine import create_default_noisy_quantum_virtual_machine
-
         super().__init__(target)
         own_processor = self.target.google_processor
         processor_id = processor_id or own_processor
         self._virtual = engine is None
         if engine is None and own_processor is not None:
-            engine = create_default_noisy_quantum_virtual_machine(
-                own_processor, simulator.NoisySimulator, seed=seed, progress=progress
-            )
+            engine = virtual_engine(self.target, seed=seed, progress=progress)
         if engine is None or processor_id is None:
             raise ValueError(
                 f"{self.target.name} is not one of Google's processors. Try willow_pink, or pass "
                 "both an engine and a processor_id."
             )
-        with _plain_errors():
-            try:
-                self.processor = engine.get_processor(processor_id)
-            except KeyError:
-                raise ValueError(f"The engine has no processor {processor_id!r}.") from None
-            self._device = self.processor.get_device()
-        self.target = self.target.on_device(self._device)
+        self._connection = Connection(engine, processor_id, run_name, snapshot_id, config_name)
+        self.processor = self._connection.processor
+        if not self._virtual:
+            self.target = self._connection.target(self.target)
 
     def preview(self, program: Program, repetitions: int = 1) -> dict[str, Any]:
         """The program that `run` would send, as JSON in Google's protocol. Nothing is sent."""
@@ -85,7 +88,7 @@ class GoogleSampler(TargetSampler):
         import cirq_google
         from cirq_google.engine import engine_validator
 
-        self._device.validate_circuit(task.circuit)
+        self._connection.device.validate_circuit(task.circuit)
         instead = "Use narrower registers or a cutoff."
         duration = task.compiled.cost.duration_ns
         if duration > MAX_DURATION_NS:
@@ -101,21 +104,8 @@ class GoogleSampler(TargetSampler):
             raise ValueError(f"Google's engine would refuse this: {error} {instead}") from None
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
-        with _plain_errors():
-            runs = self.processor.get_sampler().run_batch(
+        with plain_errors():
+            runs = self._connection.sampler().run_batch(
                 [task.circuit for task in tasks], repetitions=[task.shots for task in tasks]
             )
         return [task.result(run.measurements[readout.KEY]) for task, (run,) in zip(tasks, runs)]
-
-
-@contextlib.contextmanager
-def _plain_errors() -> Iterator[None]:
-    """Makes a `RuntimeError` of a failure to sign in to the engine or of a refusal by it."""
-    from cirq_google.engine import EngineException
-    from google.api_core.exceptions import GoogleAPIError
-    from google.auth.exceptions import GoogleAuthError
-
-    try:
-        yield
-    except (EngineException, GoogleAPIError, GoogleAuthError) as error:
-        raise RuntimeError(f"Google's engine could not be used: {error}") from error

@@ -1,0 +1,1 @@
+"""Runs circuits through Google's Quantum Engine, real or virtual."""

@@ -1,0 +1,196 @@
+"""Makes a target of a Google processor, from the bundled calibration or from its own."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+import functools
+import statistics
+from typing import TYPE_CHECKING, Any
+
+import cirq
+
+from cirq_arith.simulation.device_noise import Durations, QubitCalibration
+from cirq_arith.targets import google
+from cirq_arith.targets.target import Coupler, Entangler, Target
+
+if TYPE_CHECKING:
+    import cirq_google
+
+# What Google's model needs of each qubit, with the range of a usable value.
+_QUBIT_METRICS = {
+    "single_qubit_idle_t1_micros": (1e-3, 1e12),
+    "single_qubit_rb_incoherent_error_per_gate": (-0.5, 0.5),
+    "single_qubit_rb_pauli_error_per_gate": (0, 0.5),
+    "single_qubit_p00_error": (0, 0.5),
+    "single_qubit_p11_error": (0, 0.5),
+}
+
+
+def bundled_entanglers(processor: str) -> list[str]:
+    """The gates that the bundled calibration has errors for. Any other would be noiseless."""
+    data, device = google.bundled_properties(processor), google.device(processor)
+    return [gate for gate in google.ENTANGLERS if _coupler_errors(data, device, gate)]
+
+
+def bundled_target(name: str, processor: str, entangler: Entangler) -> Target:
+    """A processor with the median calibration that `cirq_google` ships."""
+    data, device = google.bundled_properties(processor), google.device(processor)
+    return Target(
+        name=name,
+        entangler=entangler,
+        calibration={q: google.qubit_calibration(data, q) for q in sorted(graph_of(device))},
+        coupler_errors=_coupler_errors(data, device, entangler),
+        durations=_durations(data.gate_times_ns, entangler),
+        google_processor=processor,
+        source="the median calibration that cirq-google ships",
+        date=_bundled_date(processor),
+    )
+
+
+def calibrated_target(
+    usual: Target, processor: str, device: cirq.Device, calibration: cirq_google.Calibration
+) -> Target | None:
+    """The qubits and couplers of `device` that `calibration` has usable figures for.
+
+    Args:
+        usual: Gives the name, the preferred entangler, and any gate time that the device lacks.
+        processor: The processor's id.
+        device: Its device.
+        calibration: Its calibration.
+
+    Returns:
+        The target, or None if no entangler of the device is calibrated.
+    """
+    import cirq_google
+
+    qubits = [qubit for qubit in sorted(graph_of(device)) if _is_usable(qubit, calibration)]
+    if not qubits:
+        return None
+    # Google's reader fails on a qubit that has only some of its figures.
+    metrics: dict[str, Any] = {name: calibration[name] for name in calibration}
+    metrics |= {name: {(q,): metrics[name][(q,)] for q in qubits} for name in _QUBIT_METRICS}
+    times = _gate_times(device, usual.durations)
+    data = cirq_google.engine.noise_properties_from_calibration(
+        cirq_google.Calibration(metrics=metrics), gate_times_ns=times
+    )
+    for entangler in _entanglers(device, usual.entangler):
+        couplers = {
+            pair: error
+            for pair, error in _coupler_errors(data, device, entangler).items()
+            if set(pair) <= data.t1_ns.keys() and 0 <= error <= 0.5
+        }
+        if couplers:
+            gate = google.ENTANGLER_TYPES[entangler]
+            coherent = {
+                pair: data.fsim_errors.get(cirq.OpIdentifier(gate, *pair)) for pair in couplers
+            }
+            return Target(
+                name=usual.name,
+                entangler=entangler,
+                calibration={qubit: google.qubit_calibration(data, qubit) for qubit in qubits},
+                coupler_errors=couplers,
+                durations=_durations(times, entangler),
+                google_processor=processor,
+                coherent_errors={pair: error for pair, error in coherent.items() if error},
+                source=f"the calibration of Google's processor {processor}",
+                date=_date(calibration),
+            )
+    return None
+
+
+def uncalibrated_target(usual: Target, processor: str, device: cirq.Device) -> Target:
+    """`device` with the figures of `usual`, or with their medians if it is another chip."""
+    graph = graph_of(device)
+    entangler = next(iter(_entanglers(device, usual.entangler)), None)
+    if entangler is None:
+        raise ValueError(
+            f"{processor} takes neither CZ nor the square root of iSWAP, so nothing compiles for "
+            "it. Choose another processor or config."
+        )
+    if entangler == usual.entangler and set(graph) <= usual.calibration.keys():
+        return usual.on_device(device)
+    entries = usual.calibration.values()
+    median = QubitCalibration(
+        statistics.median(entry.gate_error for entry in entries),
+        (statistics.median(entry.readout_error for entry in entries),) * 2,
+        statistics.median(entry.t1_ns for entry in entries),
+        statistics.median(entry.tphi_ns for entry in entries),
+    )
+    return dataclasses.replace(
+        usual,
+        entangler=entangler,
+        calibration=dict.fromkeys(sorted(graph), median),
+        coupler_errors=dict.fromkeys(
+            sorted((min(pair), max(pair)) for pair in graph.edges),
+            statistics.median(usual.coupler_errors.values()),
+        ),
+        google_processor=processor,
+        coherent_errors={},
+        source=f"the medians over {usual.name}, for want of a calibration of {processor}",
+    )
+
+
+def graph_of(device: cirq.Device) -> Any:
+    """The device's qubits and couplers, as a NetworkX graph."""
+    if device.metadata is None:
+        raise ValueError(f"{device!r} does not say which qubits it has.")
+    return device.metadata.nx_graph
+
+
+def _is_usable(qubit: cirq.GridQubit, calibration: cirq_google.Calibration) -> bool:
+    def value(name: str) -> float:
+        values = calibration[name].get((qubit,)) if name in calibration else None
+        return float(values[0]) if values else float("nan")
+
+    return all(least <= value(name) <= most for name, (least, most) in _QUBIT_METRICS.items())
+
+
+def _entanglers(device: cirq.Device, preferred: Entangler) -> list[Entangler]:
+    gateset = getattr(device.metadata, "gateset", None)
+    known: list[Entangler] = ["cz", "sqrt_iswap"]
+    taken = [name for name in known if gateset is None or google.ENTANGLERS[name] in gateset]
+    return sorted(taken, key=lambda name: name != preferred)
+
+
+def _coupler_errors(
+    data: cirq_google.GoogleNoiseProperties, device: cirq.Device, entangler: str
+) -> dict[Coupler, float]:
+    graph = graph_of(device)
+    return {
+        (min(op.qubits), max(op.qubits)): error
+        for op, error in data.gate_pauli_errors.items()
+        if op.gate_type is google.ENTANGLER_TYPES[entangler] and graph.has_edge(*op.qubits)
+    }
+
+
+def _gate_times(device: cirq.Device, usual: Durations) -> dict[type[cirq.Gate], float]:
+    import cirq_google
+    from cirq_google.engine.virtual_engine_factory import extract_gate_times_ns_from_device
+
+    times: dict[type[cirq.Gate], float] = {
+        cirq.PhasedXZGate: usual.one_qubit,
+        **dict.fromkeys(google.ENTANGLER_TYPES.values(), usual.two_qubit),
+        cirq.MeasurementGate: usual.measurement,
+    }
+    if isinstance(device, cirq_google.GridDevice):
+        stated = extract_gate_times_ns_from_device(device)
+        times |= {gate: time for gate, time in stated.items() if time}
+    return times
+
+
+def _durations(times: dict, entangler: str) -> Durations:
+    gates = cirq.PhasedXZGate, google.ENTANGLER_TYPES[entangler], cirq.MeasurementGate
+    return Durations(*(times[gate] for gate in gates))
+
+
+@functools.cache
+def _bundled_date(processor: str) -> str | None:
+    import cirq_google
+
+    return _date(cirq_google.engine.load_median_device_calibration(processor))
+
+
+def _date(calibration: cirq_google.Calibration) -> str | None:
+    moment = datetime.datetime.fromtimestamp(calibration.timestamp / 1000, datetime.UTC)
+    return f"{moment:%Y-%m-%d %H:%M} UTC" if calibration.timestamp else None
