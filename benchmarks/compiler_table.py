@@ -11,7 +11,7 @@ from common import print_header, print_row, random_pairs, registers, simulated_s
 from peers import COMPILERS, Outcome
 
 import cirq_arith as ca
-from cirq_arith.compiler.moments import packed
+from cirq_arith.compiler.native.moments import packed
 from cirq_arith.compiler.steps import Step, cx, h
 
 WILLOW, FORTE = ca.load_target("willow_pink"), ca.load_target("ionq_forte")

@@ -73,49 +73,10 @@ __all__ = [
 
 if TYPE_CHECKING:
     from cirq_arith.backends import GoogleSampler, IonQJob, IonQSampler, LocalSampler, fetch_target
-    from cirq_arith.compiler import CompiledCircuit, Cost, compare_adders, compile_for
-    from cirq_arith.experiments import plot_sweep, read_sweep, sweep
+    from cirq_arith.compiler import CompiledCircuit, Cost, compile_for
+    from cirq_arith.experiments import compare_adders, plot_sweep, read_sweep, sweep
     from cirq_arith.formats import to_jaquzzi, to_qasm
-    from cirq_arith.gates import (
-        QFT,
-        DraperAdd,
-        DraperAddGate,
-        DraperSubtract,
-        DraperSubtractGate,
-        InnerProduct,
-        InnerProductGate,
-        LessThan,
-        LessThanGate,
-        Mean,
-        MeanGate,
-        ModAdd,
-        ModAddGate,
-        ModExp,
-        ModExpGate,
-        ModMultiply,
-        ModMultiplyGate,
-        PhaseAdd,
-        PhaseAddGate,
-        QFTGate,
-        QFTMultiply,
-        QFTMultiplyGate,
-        QuditAdd,
-        QuditPhaseAdd,
-        QuditPhaseAddGate,
-        QuditQFT,
-        QuditQFTGate,
-        QuditWeightedSum,
-        QuditWeightedSumGate,
-        Resources,
-        RippleAdd,
-        RippleAddGate,
-        WeightedSum,
-        WeightedSumGate,
-        cutoff_error,
-        primitives,
-        resources,
-        smallest_cutoff,
-    )
+    from cirq_arith.gates import *
     from cirq_arith.registers import NumberFormat, Register, result_register
     from cirq_arith.simulation import ProductStateSimulator
     from cirq_arith.targets import Target, load_target

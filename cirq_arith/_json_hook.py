@@ -3,16 +3,9 @@
 Importing Cirq here would be simpler, but it takes seconds, which `cirq-arith --help` must not.
 """
 
-from __future__ import annotations
-
 import importlib
 import sys
-from collections.abc import Sequence
-from importlib.machinery import ModuleSpec
-from types import ModuleType
 from typing import Any
-
-_MODULE = "cirq.protocols.json_serialization"
 
 
 def _resolve(cirq_type: str) -> Any:
@@ -21,32 +14,32 @@ def _resolve(cirq_type: str) -> Any:
     return importlib.import_module("cirq_arith.formats.cirq_json").TYPES.get(cirq_type)
 
 
-class _Finder:
-    """Finds Cirq's JSON module as Python would, and adds the resolver once it has run."""
+def _register() -> bool:
+    """Adds the resolver once, if Cirq's list of them exists yet."""
+    module = sys.modules.get("cirq.protocols.json_serialization")
+    resolvers = getattr(module, "DEFAULT_RESOLVERS", None)
+    if resolvers is not None and _resolve not in resolvers:
+        resolvers.append(_resolve)
+    return resolvers is not None
 
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        if name != _MODULE:
-            return None
-        specs = (
-            other.find_spec(name, path, target) for other in sys.meta_path if other is not self
-        )
-        spec: Any = next(filter(None, specs))
-        run = spec.loader.exec_module
 
-        def exec_module(module: ModuleType) -> None:
-            run(module)
-            module.DEFAULT_RESOLVERS.append(_resolve)
+class _Watcher:
+    """Is asked about each import, finds nothing, and only uses the occasion to `_register`.
 
-        spec.loader.exec_module = exec_module
-        sys.meta_path.remove(self)
-        return spec
+    Cirq imports many modules after the one with the list. The watcher then stays in place, since
+    removing it would make the import under way skip the next finder.
+    """
+
+    done = False
+
+    def find_spec(self, *_: object, **__: object) -> None:
+        self.done = self.done or _register()
+
+
+_WATCHER = _Watcher()
 
 
 def install() -> None:
-    """Adds the resolver now, or when Cirq is imported."""
-    if _MODULE in sys.modules:
-        sys.modules[_MODULE].DEFAULT_RESOLVERS.append(_resolve)
-    else:
-        sys.meta_path.insert(0, _Finder())
+    """Adds the resolver now, or while Cirq is imported."""
+    if not _register() and _WATCHER not in sys.meta_path:
+        sys.meta_path.insert(0, _WATCHER)

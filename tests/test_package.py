@@ -46,6 +46,20 @@ def test_importing_is_enough_to_read_json(imports):
     assert "DraperAddGate" in python(f"import {imports}; print(cirq.read_json('{stored}'))")
 
 
+@pytest.mark.parametrize(
+    "before",
+    [
+        "importlib.reload(cirq_arith)",
+        "importlib.reload(cirq_arith._json_hook); importlib.reload(cirq_arith)",
+        "sys.meta_path.insert(1, type('Old', (), {'find_module': lambda *_: None})())",
+    ],
+)
+def test_importing_never_hinders_importing_cirq(before):
+    stored = "tests/formats/fixtures/version_1.json"
+    code = f"import importlib, sys, cirq_arith; {before}; import cirq"
+    assert "DraperAddGate" in python(f"{code}; print(cirq.read_json('{stored}'))")
+
+
 def test_every_public_name_exists_and_is_documented():
     for name in ca.__all__:
         assert getattr(ca, name).__doc__

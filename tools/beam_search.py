@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cirq_arith.compiler.paulis import Move
+from cirq_arith.compiler.routing.parity.paulis import Move
 
 MAX_ROWS = 128
 LETTERS = "ZXY"

@@ -1,4 +1,4 @@
-"""Regenerates cirq_arith/compiler/schedules.json. Needs g++.
+"""Regenerates cirq_arith/compiler/routing/parity/schedules.json. Needs g++.
 
     python tools/search_schedules.py --fresh              # everything: about two hours on one core
     python tools/search_schedules.py --effort 5 "add 8+8" # try to shorten some
@@ -18,9 +18,9 @@ from annealing import Solution, anneal
 from families import FAMILIES
 from seeds import seeds
 
-from cirq_arith.compiler import stored
-from cirq_arith.compiler.paulis import Network
-from cirq_arith.compiler.reading import Program
+from cirq_arith.compiler.blocks.reading import BlockCircuit
+from cirq_arith.compiler.routing.parity import stored
+from cirq_arith.compiler.routing.parity.paulis import Network
 
 _ROUNDS_PER_GATE = 25
 
@@ -30,8 +30,8 @@ def _search(name: str, known: dict, effort: float, beam: int, seed: int) -> dict
     width, operation, arguments = FAMILIES[name]
     entries, previous = {}, None
     for cutoff in range(width, 1, -1):
-        (block,) = Program(cirq.Circuit(operation(*arguments, cutoff=cutoff)), "cz").blocks
-        network = Network(block.block)
+        (block,) = BlockCircuit(cirq.Circuit(operation(*arguments, cutoff=cutoff)), "cz").blocks
+        network = Network(block)
         nodes = dict(enumerate(range(len(network.wires))))
         starts = [previous] if previous else []
         if entry := known.get(network.form()):

@@ -10,25 +10,26 @@ import networkx as nx
 import numpy as np
 from annealing import Solution
 
-from cirq_arith.compiler.embedding import Graph, embed
-from cirq_arith.compiler.fourier_plans import PlannedFourier
-from cirq_arith.compiler.paulis import Move, Network, Pauli
+from cirq_arith.compiler.blocks.fourier import Fourier
+from cirq_arith.compiler.routing.embedding import Graph, embed
+from cirq_arith.compiler.routing.parity.paulis import Move, Network, Pauli
+from cirq_arith.compiler.routing.parity.shapes import FourierPlanner
 from cirq_arith.compiler.steps import matrix
 
 _SIDE = 12
 _EMBEDDINGS = 3
 
 
-def seeds(planned: PlannedFourier, network: Network, seed: int) -> Iterator[Solution]:
+def seeds(block: Fourier, network: Network, seed: int) -> Iterator[Solution]:
     """Each schedule with its rotations left out, which leaves the Clifford gates to be moves."""
-    phases, hadamards = planned.block.timed_phases()
+    phases, hadamards = block.timed_phases()
     cliffords = dict.fromkeys(phases, Fraction())
     for parity, turns in phases.items():
         if len(parity) == 2 and (4 * turns).denominator == 1 and any(p for _, p in parity):
             cliffords[parity] = turns
             for variable in parity:
                 cliffords[frozenset([variable])] = cliffords.get(frozenset([variable]), 0) - turns
-    skeleton = PlannedFourier(planned.block)
+    skeleton = FourierPlanner(block)
     skeleton._timed_phases = lambda: (cliffords, hadamards)
     grid = Graph(nx.convert_node_labels_to_integers(nx.grid_2d_graph(_SIDE, _SIDE)))
     chance = random.Random(seed)

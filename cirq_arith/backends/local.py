@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import cirq
 
-from cirq_arith.backends import readout, simulator
+from cirq_arith.backends import readout
 from cirq_arith.backends.sampler import TargetSampler, Task
+from cirq_arith.simulation import dense
 from cirq_arith.targets import TargetLike
 
 
@@ -39,7 +40,7 @@ class LocalSampler(TargetSampler):
         progress: bool = True,
     ) -> None:
         super().__init__(target)
-        self._simulator = simulator.NoisySimulator(
+        self._simulator = dense.NoisySimulator(
             noise=self.target.noise_model(noise_scale), method=method, seed=seed, progress=progress
         )
 
@@ -49,7 +50,7 @@ class LocalSampler(TargetSampler):
         return self._simulator.last_method
 
     def _check_width(self, qubits: int) -> None:
-        simulator.check_width(qubits, self._simulator.method)
+        dense.check_width(qubits, self._simulator.method)
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
         runs = (self._simulator.run(task.circuit, repetitions=task.shots) for task in tasks)

@@ -35,7 +35,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 
 def _run(args: argparse.Namespace) -> None:
-    from cirq_arith.compiler import compare_adders
+    from cirq_arith.experiments import compare_adders
 
     table = compare_adders(args.bits, args.target, carry_out=args.carry_out)
     table = table.sort_values(args.sort, ascending=args.sort != "success", kind="stable")

@@ -2,6 +2,5 @@
 
 from cirq_arith.compiler.compiling import CompiledCircuit, compile_for
 from cirq_arith.compiler.cost import Cost
-from cirq_arith.compiler.ranking import compare_adders
 
-__all__ = ["CompiledCircuit", "Cost", "compare_adders", "compile_for"]
+__all__ = ["CompiledCircuit", "Cost", "compile_for"]

@@ -5,19 +5,20 @@ from __future__ import annotations
 import dataclasses
 
 import cirq
-import networkx as nx
 
-from cirq_arith.compiler.baseline import better_by_cirq
-from cirq_arith.compiler.blocks import Routed
+from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.cost import Cost, cost_of
-from cirq_arith.compiler.entanglers import native_steps, size
-from cirq_arith.compiler.moments import packed
-from cirq_arith.compiler.placement import best_nodes, device_graph
-from cirq_arith.compiler.pulses import is_pulsed, pulsed
-from cirq_arith.compiler.reading import Program
-from cirq_arith.compiler.sparse import SparseCompiler
-from cirq_arith.compiler.steps import without_cancelling_cnots
-from cirq_arith.gates.expansion import work_qubits
+from cirq_arith.compiler.native.entanglers import native_steps
+from cirq_arith.compiler.native.moments import packed
+from cirq_arith.compiler.native.placement import best_nodes
+from cirq_arith.compiler.native.pulses import is_pulsed, pulsed
+from cirq_arith.compiler.pricing import size
+from cirq_arith.compiler.routing.baseline import better_by_cirq
+from cirq_arith.compiler.routing.embedding import usable_graph
+from cirq_arith.compiler.routing.plans import Routed
+from cirq_arith.compiler.routing.sparse import SparseCompiler
+from cirq_arith.compiler.steps import Step, without_cancelling_cnots
+from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, TargetLike, load_target
 
 
@@ -70,31 +71,12 @@ def compile_for(
     device = load_target(target)
     logical = circuit if isinstance(circuit, cirq.AbstractCircuit) else cirq.Circuit(circuit)
     _check(logical)
-    nodes = _usable_nodes(device)
-    # Reading a circuit that is far too wide could take long, so it is measured first.
-    own, work = logical.all_qubits(), work_qubits(logical.all_operations())
-    _require_fit(len(own), work, len(nodes), device)
-    program = Program(logical, device.entangler)
-    _require_fit(len(own), len(program.start) - len(own), len(nodes), device)
-
-    routed = _routed(logical, program, nodes, device)
+    blocks = _read(logical, device)
+    routed = _route(logical, blocks, device)
     steps = list(native_steps(routed.steps, device.entangler))
-    measured = {routed.end[program.end[q]] for op in program.measurements for q in op.qubits}
-    place = best_nodes(steps, routed.start.values(), measured, device)
-    qubits = {old: device.qubits[new] for old, new in place.items()}
-    start = {q: qubits[routed.start[wire]] for q, wire in program.start.items() if q in own}
-    end = {q: qubits[routed.end[wire]] for q, wire in program.end.items() if q in own}
-
-    if device.ion_gate:
-        moments = pulsed(steps, qubits, device.ion_gate)
-    else:
-        moments = packed(steps, qubits, device.entangler)
-    if program.measurements:
-        moments.append(
-            cirq.Moment(op.untagged.transform_qubits(end) for op in program.measurements)
-        )
-    native = cirq.Circuit.from_moments(*moments)
-    return CompiledCircuit(native, start, end, device, cost_of(native, len(qubits), device))
+    qubits = _place(steps, blocks, routed, device)
+    moments = _pack(steps, qubits, device)
+    return _assemble(logical, blocks, routed, qubits, moments, device)
 
 
 def in_pulses_of(compiled: CompiledCircuit, target: Target) -> CompiledCircuit:
@@ -127,13 +109,18 @@ def _check(circuit: cirq.AbstractCircuit) -> None:
         )
 
 
-def _usable_nodes(target: Target) -> list[int]:
-    if target.all_to_all:
-        return list(range(len(target.qubits)))
-    return sorted(max(nx.connected_components(device_graph(target).networkx), key=len, default=()))
+def _read(circuit: cirq.AbstractCircuit, target: Target) -> BlockCircuit:
+    """The circuit as blocks on numbered wires, if it fits."""
+    own = len(circuit.all_qubits())
+    # Reading a circuit that is far too wide could take long, so it is measured first.
+    _require_fit(own, work_qubits(circuit.all_operations()), target)
+    blocks = BlockCircuit(circuit, target.entangler)
+    _require_fit(own, len(blocks.start) - own, target)
+    return blocks
 
 
-def _require_fit(own: int, work: int, available: int, target: Target) -> None:
+def _require_fit(own: int, work: int, target: Target) -> None:
+    available = len(target.qubits if target.all_to_all else usable_graph(target).nodes)
     if own + work > available:
         detail = f" ({work} of them work qubits)" if work else ""
         joined = " that are connected" if available < len(target.qubits) else ""
@@ -143,15 +130,46 @@ def _require_fit(own: int, work: int, available: int, target: Target) -> None:
         )
 
 
-def _routed(
-    circuit: cirq.AbstractCircuit, program: Program, nodes: list[int], target: Target
-) -> Routed:
-    wires, entangler = len(program.start), target.entangler
+def _route(circuit: cirq.AbstractCircuit, blocks: BlockCircuit, target: Target) -> Routed:
+    """The blocks as steps between coupled nodes."""
+    wires, entangler = len(blocks.start), target.entangler
     if target.all_to_all or not wires:
-        steps = [step for block in program.blocks for step in block.steps(entangler)]
+        steps = [step for block in blocks.blocks for step in block.steps(entangler)]
         unmoved = {wire: wire for wire in range(wires)}
         return Routed(without_cancelling_cnots(steps), unmoved, unmoved)
-    graph = device_graph(target).within(nodes)
-    ours = SparseCompiler(program.blocks, wires, graph, entangler).best()
+    graph = usable_graph(target)
+    ours = SparseCompiler(blocks.blocks, wires, graph, entangler).best()
     gates = size(ours.steps, entangler).gates
-    return better_by_cirq(circuit, program, graph, entangler, gates) or ours
+    return better_by_cirq(circuit, blocks, graph, entangler, gates) or ours
+
+
+def _place(
+    steps: list[Step], blocks: BlockCircuit, routed: Routed, target: Target
+) -> dict[int, cirq.Qid]:
+    """The device qubit for each node."""
+    measured = {routed.end[blocks.end[q]] for op in blocks.measurements for q in op.qubits}
+    nodes = best_nodes(steps, routed.start.values(), measured, target)
+    return {old: target.qubits[new] for old, new in nodes.items()}
+
+
+def _pack(steps: list[Step], qubits: dict[int, cirq.Qid], target: Target) -> list[cirq.Moment]:
+    if target.ion_gate:
+        return pulsed(steps, qubits, target.ion_gate)
+    return packed(steps, qubits, target.entangler)
+
+
+def _assemble(
+    circuit: cirq.AbstractCircuit,
+    blocks: BlockCircuit,
+    routed: Routed,
+    qubits: dict[int, cirq.Qid],
+    moments: list[cirq.Moment],
+    target: Target,
+) -> CompiledCircuit:
+    """Follows each logical qubit to its wire, node and device qubit, and adds the measurements."""
+    own = circuit.all_qubits()
+    start = {q: qubits[routed.start[wire]] for q, wire in blocks.start.items() if q in own}
+    end = {q: qubits[routed.end[wire]] for q, wire in blocks.end.items() if q in own}
+    measurements = [op.untagged.transform_qubits(end) for op in blocks.measurements]
+    native = cirq.Circuit.from_moments(*moments, *[measurements] * bool(measurements))
+    return CompiledCircuit(native, start, end, target, cost_of(native, len(qubits), target))

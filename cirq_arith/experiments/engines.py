@@ -5,12 +5,12 @@ import itertools
 import cirq
 import numpy as np
 
-from cirq_arith.backends.simulator import NoisySimulator
-from cirq_arith.experiments.density import exact_metrics
+from cirq_arith.experiments.exact import exact_metrics
 from cirq_arith.experiments.points import Point
 from cirq_arith.experiments.trials import Trial, build_trial
 from cirq_arith.simulation import limits
-from cirq_arith.simulation.program import Program
+from cirq_arith.simulation.dense import NoisySimulator
+from cirq_arith.simulation.product.routine import Routine
 
 ENGINES = ("auto", "product", "density", "trajectories")
 
@@ -85,7 +85,7 @@ def _sampled(point: Point, trial: Trial, engine: str) -> dict[str, float]:
     rng = np.random.default_rng(point.entropy())
     right = 0
     if engine == "product":
-        for numbers, bits in Program(operations, trial.inputs).run(point.shots, rng, inputs):
+        for numbers, bits in Routine(operations, trial.inputs).run(point.shots, rng, inputs):
             right += int((bits == answers[numbers % len(answers)]).all(axis=1).sum())
     else:
         *gates, measurement = operations

@@ -11,8 +11,8 @@ from cirq_arith.compiler import CompiledCircuit, compile_for
 from cirq_arith.experiments.points import GATE_NOISES, Point
 from cirq_arith.experiments.workloads import Workload, size_of
 from cirq_arith.gates import primitives
-from cirq_arith.simulation.expansion import noisy_operations
 from cirq_arith.simulation.noise import CNOTS_PER_TOFFOLI, IdleDecay
+from cirq_arith.simulation.noisy_gates import noisy_operations
 from cirq_arith.targets import Target
 
 

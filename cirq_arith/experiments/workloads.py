@@ -9,13 +9,13 @@ import cirq
 import numpy as np
 
 from cirq_arith import gates
-from cirq_arith.gates import ripple_circuits
+from cirq_arith.gates.toffoli import ripples
 from cirq_arith.registers import Register
 
 Inputs: TypeAlias = str | tuple[int, ...]
 
 MAX_BITS = {"add": 4096, "multiply": 128, "qft": 4096}
-METHODS = ("draper", *ripple_circuits.METHODS)
+METHODS = ("draper", *ripples.METHODS)
 INPUTS = ("random", "worst", "superposition")
 
 # What an inverse QFT loses at this cutoff is below a float's precision at any width allowed here.

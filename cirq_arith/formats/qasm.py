@@ -9,7 +9,8 @@ from collections.abc import Iterator
 import cirq
 
 from cirq_arith.formats.wires import wire_order
-from cirq_arith.gates.expansion import primitives, smaller_gates
+from cirq_arith.gates.foreign import smaller_gates
+from cirq_arith.gates.interface import primitives
 
 _HEADERS = {
     2: ["OPENQASM 2.0;", 'include "qelib1.inc";'],

@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 import functools
 import itertools
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from types import NotImplementedType
 from typing import Any, TypeAlias
 
@@ -14,6 +14,7 @@ import cirq
 import numpy as np
 
 from cirq_arith._values import Exact, Value, binary_places, from_literal, number_text, whole
+from cirq_arith.gates.pieces import Piece
 from cirq_arith.registers import NumberFormat, Qubits, Register, as_qubits
 
 MAX_GATES = 10_000_000
@@ -187,16 +188,33 @@ class RegisterGate(InvertibleGate):
         """An X on each control that acts on 0, to go before and after the circuit."""
         return [cirq.X(q) for q, value in zip(qubits, self.control_values) if not value]
 
-    def _steps(
-        self, qubits: Wires, manager: cirq.QubitManager | None = None
-    ) -> Iterator[cirq.Operation]:
-        """One level of decomposition, with no limit on its size."""
-        controls, registers, work = self._split(qubits)
-        manager = manager or cirq.SimpleQubitManager()
-        borrowed = manager.qalloc(self._work_needed() - len(work))
-        negations = self._negations(controls)
+    def _pieces(
+        self, controls: Wires, registers: Sequence[Wires], work: Wires
+    ) -> Sequence[cirq.Operation | Piece] | None:
+        """The same circuit as `_operations`, if some of it has a structure worth showing."""
+        return None
+
+    def _changed(self, qubits: Wires) -> Wires:
+        """The qubits whose value can change."""
+        _, (first, *_), work = self._split(qubits)
+        return [*first, *work]
+
+    def _opened(
+        self,
+        qubits: Wires,
+        manager: cirq.QubitManager,
+        wanted: Callable[[Piece], bool] | None = None,
+    ) -> Iterator[Any]:
+        """One level of decomposition of any size: as pieces if all are wanted, or as operations."""
+        controls, registers, given = self._split(qubits)
+        borrowed = manager.qalloc(self._work_needed() - len(given))
+        work, negations = [*given, *borrowed], self._negations(controls)
         yield from negations
-        yield from self._operations(controls, registers, [*work, *borrowed])
+        parts = wanted and self._pieces(controls, registers, work)
+        if wanted and parts and all(isinstance(p, cirq.Operation) or wanted(p) for p in parts):
+            yield from parts
+        else:
+            yield from self._operations(controls, registers, work)
         yield from negations
         manager.qfree(borrowed)
 
@@ -207,7 +225,7 @@ class RegisterGate(InvertibleGate):
         self, qubits: Wires, *, context: cirq.DecompositionContext | None = None
     ) -> Iterator[cirq.Operation]:
         self._require_size()
-        return self._steps(qubits, context.qubit_manager if context else None)
+        return self._opened(qubits, context.qubit_manager if context else cirq.SimpleQubitManager())
 
     def controlled(
         self,
@@ -314,6 +332,10 @@ class WorkGate(ArithmeticGate):
     ) -> Iterable[cirq.Operation]:
         operations = self._forward(controls, registers, work)
         return undone(operations) if self.inverse else operations
+
+    def _changed(self, qubits: Wires) -> Wires:
+        # With a cutoff, a gate such as a comparison does not quite restore its operands.
+        return super()._changed(qubits) if getattr(self, "cutoff", None) is None else qubits
 
     def _work_given(self) -> int:
         # A cutoff leaves work qubits slightly entangled. Hidden ones must end in exactly 0.

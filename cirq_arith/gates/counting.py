@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import collections
 import dataclasses
-from collections.abc import Sequence
 
 import cirq
 import numpy as np
 
-from cirq_arith.gates.base import RegisterGate
-from cirq_arith.gates.expansion import expand, work_manager
-from cirq_arith.gates.fourier import FourierGate
-from cirq_arith.gates.qft import QFTGate
+from cirq_arith.gates.fourier.rotations import batches_of
+from cirq_arith.gates.interface import structure, work_manager
+from cirq_arith.gates.pieces import FourierPiece, Piece
 from cirq_arith.gates.qudits import QuditWeightedSumGate
 
 MAX_COUNTED_GATES = 100_000_000
@@ -44,31 +42,21 @@ class _Tally:
         self.gates: collections.Counter[int] = collections.Counter()
         self.free: dict[cirq.Qid, int] = collections.defaultdict(int)
 
-    def add(self, op: cirq.Operation) -> None:
-        gate, qubits = op.gate, op.qubits
-        if isinstance(gate, QFTGate):
-            if not gate.inverse:
-                self._add_batches(gate, qubits)
-            for step in gate._reversal(qubits):
-                self.add(step)
-            if gate.inverse:
-                self._add_batches(gate, qubits)
-        elif isinstance(gate, FourierGate):
-            self._add_batches(gate, qubits)
-        elif isinstance(gate, QuditWeightedSumGate):
-            for step in cirq.decompose_once(op):
-                self.add(step)
+    def add(self, part: cirq.Operation | Piece) -> None:
+        if not isinstance(part, cirq.Operation):
+            assert isinstance(part, FourierPiece)
+            self._add_batches(part)
+        elif isinstance(part.gate, QuditWeightedSumGate):
+            for op in cirq.decompose_once(part):
+                self.add(op)
         else:
-            end = max((self.free[qubit] for qubit in qubits), default=0) + 1
-            self.free.update(dict.fromkeys(qubits, end))
-            self.gates[len(qubits)] += 1
+            end = max((self.free[qubit] for qubit in part.qubits), default=0) + 1
+            self.free.update(dict.fromkeys(part.qubits, end))
+            self.gates[len(part.qubits)] += 1
 
-    def _add_batches(self, gate: QFTGate | FourierGate, qubits: Sequence[cirq.Qid]) -> None:
-        negations = gate._negations(qubits)
-        for step in negations:
-            self.add(step)
-        free = np.array([self.free[qubit] for qubit in qubits])
-        for shared, rows, _ in gate._batches():
+    def _add_batches(self, piece: FourierPiece) -> None:
+        free = np.array([self.free[qubit] for qubit in piece.qubits])
+        for shared, rows, _ in batches_of(piece):
             if not len(rows):
                 continue
             ends = free[rows].max(axis=1) + 1
@@ -79,13 +67,11 @@ class _Tally:
                 free[list(shared)] = ends[-1]
             free[rows] = ends[:, None]
             self.gates[len(shared) + rows.shape[1]] += len(rows)
-        self.free.update(zip(qubits, free.tolist()))
-        for step in negations:
-            self.add(step)
+        self.free.update(zip(piece.qubits, free.tolist()))
 
 
-def _has_batches(gate: RegisterGate) -> bool:
-    return isinstance(gate, FourierGate) or (isinstance(gate, QFTGate) and not gate.control_values)
+def _has_batches(piece: Piece) -> bool:
+    return isinstance(piece, FourierPiece)
 
 
 def resources(operations: cirq.OP_TREE) -> Resources:
@@ -97,8 +83,8 @@ def resources(operations: cirq.OP_TREE) -> Resources:
     Resources(qubits=4096, gates=6294528, two_qubit_gates=6290432, multi_qubit_gates=0, depth=8191)
     """
     tally, top_level = _Tally(), list(cirq.flatten_to_ops(operations))
-    for op in expand(top_level, _has_batches, work_manager(), MAX_COUNTED_GATES):
-        tally.add(op)
+    for part in structure(top_level, work_manager(), _has_batches, MAX_COUNTED_GATES):
+        tally.add(part)
     return Resources(
         qubits=len(set(tally.free).union(*(op.qubits for op in top_level))),
         gates=tally.gates.total(),

@@ -12,8 +12,18 @@ import numpy as np
 
 from cirq_arith._values import Exact, Number, exact, from_literal, is_number, number_text, whole
 from cirq_arith.gates.base import InvertibleGate, Wires
-from cirq_arith.gates.sums import as_weights
+from cirq_arith.gates.fourier.sums import as_weights
 from cirq_arith.registers import paired
+
+__all__ = [
+    "QuditAdd",
+    "QuditPhaseAdd",
+    "QuditPhaseAddGate",
+    "QuditQFT",
+    "QuditQFTGate",
+    "QuditWeightedSum",
+    "QuditWeightedSumGate",
+]
 
 MAX_DIMENSION = 4096
 

@@ -1,5 +1,5 @@
 """Noise models and the product-state simulator."""
 
-from cirq_arith.simulation.product_state import ProductStateSimulator
+from cirq_arith.simulation.product.simulator import ProductStateSimulator
 
 __all__ = ["ProductStateSimulator"]

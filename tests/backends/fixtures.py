@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from cirq_arith.backends.ionq import job
+from cirq_arith.backends.ionq import patience
 from tests.backends.ionq import server as ionq_server
 
 
@@ -18,7 +18,7 @@ def ionq(monkeypatch, tmp_path):
         monkeypatch.setenv("IONQ_REMOTE_HOST", server.url)
         monkeypatch.setenv("IONQ_API_KEY", ionq_server.KEY)
         monkeypatch.setenv("CIRQ_ARITH_JOBS", str(tmp_path / "jobs"))
-        monkeypatch.setattr(job, "_FIRST_PAUSE", 0.001)
+        monkeypatch.setattr(patience, "FIRST_PAUSE", 0.001)
         yield server
     for path in tmp_path.rglob("*"):
         assert path.is_dir() or ionq_server.KEY.encode() not in path.read_bytes()

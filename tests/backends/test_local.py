@@ -3,9 +3,10 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from cirq_arith.backends import LocalSampler, simulator
-from cirq_arith.backends.fusion import fuse
+from cirq_arith.backends import LocalSampler
+from cirq_arith.simulation import dense as simulator
 from cirq_arith.simulation import limits
+from cirq_arith.simulation.fusion import fuse_runs
 from tests.backends.circuits import addition, idle
 
 
@@ -22,7 +23,7 @@ def test_both_methods_sample_the_distribution_of_the_targets_noise(target):
     compiled = sampler.compile(addition(1, 1, width=2)[0])
     noisy = compiled.circuit.with_noise(sampler.target.noise_model())
     exact = noisy_state(noisy)
-    np.testing.assert_allclose(noisy_state(cirq.Circuit(fuse(noisy))), exact, atol=1e-8)
+    np.testing.assert_allclose(noisy_state(cirq.Circuit(fuse_runs(noisy))), exact, atol=1e-8)
 
     qubits = sorted(noisy.all_qubits())
     measured = {cirq.measurement_key_name(op): op.qubits for op in compiled.circuit[-1]}

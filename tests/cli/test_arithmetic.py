@@ -7,7 +7,7 @@ import qiskit
 
 import cirq_arith as ca
 from cirq_arith.cli import arithmetic, main
-from cirq_arith.gates.ripple_circuits import METHODS
+from cirq_arith.gates.toffoli.ripples import METHODS
 
 
 def output(capsys, command):

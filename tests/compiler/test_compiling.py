@@ -8,8 +8,8 @@ import pytest
 import sympy
 
 import cirq_arith as ca
-from cirq_arith.compiler import sparse
-from cirq_arith.compiler.blocks import Routed
+from cirq_arith.compiler.routing import sparse
+from cirq_arith.compiler.routing.plans import Routed
 from tests.cases import registers
 from tests.compiler.devices import device, grid
 from tests.compiler.proof import assert_equivalent

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import cirq_arith as ca
 from cirq_arith.compiler import compiling
-from cirq_arith.compiler.entanglers import Size
+from cirq_arith.compiler.pricing import Size
 from tests.cases import CASES, CONTROLS, METHODS, registers
 from tests.compiler.devices import device, grid
 from tests.compiler.proof import assert_computes, assert_equivalent, swaps

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import cirq
 
-from cirq_arith.backends.simulator import NoisySimulator
+from cirq_arith.simulation.dense import NoisySimulator
 from cirq_arith.targets import Target, google, processors
 from cirq_arith.targets.target import with_couplers
 

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import cirq
 
-from cirq_arith.backends import readout, simulator
+from cirq_arith.backends import readout
 from cirq_arith.backends.google.engines import Connection, plain_errors, virtual_engine
 from cirq_arith.backends.sampler import Program, TargetSampler, Task
+from cirq_arith.simulation import dense
 from cirq_arith.targets import TargetLike
 
 if TYPE_CHECKING:
@@ -82,7 +83,7 @@ class GoogleSampler(TargetSampler):
 
     def _check_width(self, qubits: int) -> None:
         if self._virtual:
-            simulator.check_width(qubits)
+            dense.check_width(qubits)
 
     def _check_task(self, task: Task) -> None:
         import cirq_google

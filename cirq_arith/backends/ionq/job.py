@@ -9,7 +9,7 @@ import re
 import sys
 import time
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import cirq
@@ -17,6 +17,7 @@ import cirq
 from cirq_arith.backends import readout
 from cirq_arith.backends.ionq import outcomes, records
 from cirq_arith.backends.ionq.errors import RequestError
+from cirq_arith.backends.ionq.patience import LONGEST_PAUSE, Patience
 
 if TYPE_CHECKING:
     import cirq_ionq
@@ -27,18 +28,10 @@ T = TypeVar("T")
 
 WAIT_SECONDS = 3600.0
 ASK_SECONDS = 60.0
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.2, 10.0
 _REPORT_SECONDS = 30.0
 # Single shots tell more than any other format, so a 404 for them gets this many second chances.
 _SHOT_RETRIES = 3
 _UNSUCCESSFUL = ("failed", "canceled", "cancelled", "deleted")
-
-
-def check_timeout(seconds: float) -> float:
-    """Returns `seconds`, or raises a `ValueError` if it is not a finite, positive time."""
-    if not 0 < seconds < math.inf:
-        raise ValueError(f"The timeout must be a positive number of seconds, not {seconds}.")
-    return seconds
 
 
 def say(message: str) -> None:
@@ -51,63 +44,6 @@ def _status_in(job: dict[str, Any]) -> str:
     if not (isinstance(status, str) and re.fullmatch(r"[a-z_]{1,20}", status)):
         raise RequestError("IonQ's reply has no status")
     return status
-
-
-def _gate_counts_in(job: dict[str, Any]) -> dict[str, int]:
-    stats = job.get("stats")
-    counts = stats.get("gate_counts") if isinstance(stats, dict) else None
-    found = {kind: counts.get(kind) for kind in ("1q", "2q")} if isinstance(counts, dict) else {}
-    return {k: int(n) for k, n in found.items() if isinstance(n, int | float) and 0 <= n < 2**53}
-
-
-def _surprises(record: records.Record) -> Iterator[str]:
-    """How IonQ's account of a job differs from what it was sent."""
-    # IonQ's compiler always rewrites one-qubit gates, if only to drop the Z rotations.
-    kinds = (
-        {"2q": "two-qubit", "1q": "one-qubit"}
-        if record.gateset == "native"
-        else {"2q": "two-qubit"}
-    )
-    sent, ran = record.sent_gates, record.executed_gates
-    differences = [
-        f"{ran[kind]} {name} gates, where {sent[kind]} were sent"
-        for kind, name in kinds.items()
-        if kind in sent and kind in ran and sent[kind] != ran[kind]
-    ]
-    if differences:
-        remedy = "" if record.gateset == "native" else " Send native gates to keep it as it is."
-        yield (
-            f"IonQ says that it ran {', and '.join(differences)}, so the result may not be that "
-            f"of the compiled circuit.{remedy}"
-        )
-    if record.states and len(record.states) != record.shots:
-        yield f"IonQ returned {len(record.states):,} shots, where {record.shots:,} were asked for."
-
-
-class _Patience:
-    """A deadline, and pauses that grow until it."""
-
-    def __init__(self, seconds: float) -> None:
-        self.seconds = check_timeout(seconds)
-        self._start = time.monotonic()
-        self._pause = _FIRST_PAUSE
-
-    @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self._start
-
-    @property
-    def left(self) -> float:
-        return self.seconds - self.elapsed
-
-    def pause(self, at_least: float = 0) -> bool:
-        """Sleeps before another attempt, or returns False if there is no time for one."""
-        left = self.left
-        if left <= at_least:
-            return False
-        time.sleep(min(max(self._pause, at_least), left))
-        self._pause = min(1.5 * self._pause, _LONGEST_PAUSE)
-        return True
 
 
 class IonQJob:
@@ -181,7 +117,7 @@ class IonQJob:
 
     def status(self, *, timeout: float = ASK_SECONDS) -> str:
         """IonQ's word for the job, such as "submitted", "completed", "failed" or "canceled"."""
-        return self._status(_Patience(timeout))
+        return self._status(Patience(timeout))
 
     def result(self, *, timeout: float = WAIT_SECONDS) -> cirq.Result:
         """Waits for the job, and returns its shots under the circuit's own keys.
@@ -193,7 +129,7 @@ class IonQJob:
             RuntimeError: If the job failed or was cancelled, with IonQ's reason.
             TimeoutError: If there is no result after `timeout` seconds.
         """
-        patience = _Patience(timeout)
+        patience = Patience(timeout)
         try:
             record = self._wait(patience)
             if not record.has_result:
@@ -207,7 +143,7 @@ class IonQJob:
             raise RuntimeError(
                 f"Job {self.id}: the result in {record.path} is unusable: {error}."
             ) from None
-        for surprise in _surprises(record):
+        for surprise in outcomes.surprises(record):
             warnings.warn(f"Job {self.id}: {surprise}", stacklevel=2)
         return readout.to_result(bits, record.measurements, cirq.ParamResolver(record.params))
 
@@ -216,7 +152,7 @@ class IonQJob:
 
         IonQ would cancel even a completed job, so each attempt looks at the status first.
         """
-        patience = _Patience(timeout)
+        patience = Patience(timeout)
         self._identify(patience)
 
         def attempt(job_id: str) -> str:
@@ -233,7 +169,7 @@ class IonQJob:
 
         return Client(self._service)
 
-    def _wait(self, patience: _Patience) -> records.Record:
+    def _wait(self, patience: Patience) -> records.Record:
         while True:
             status = self._status(patience)
             if self.failure:
@@ -253,10 +189,10 @@ class IonQJob:
                     + self._resume()
                 )
 
-    def _fetch(self, record: records.Record, patience: _Patience) -> None:
+    def _fetch(self, record: records.Record, patience: Patience) -> None:
         """Adds a completed job's outcome to its record. Results can lag behind the status."""
         for attempt in itertools.count():
-            insist = attempt < _SHOT_RETRIES and patience.left > _LONGEST_PAUSE
+            insist = attempt < _SHOT_RETRIES and patience.left > LONGEST_PAUSE
             if outcome := self._download(record, patience, insist):
                 break
             self._report("completed, and its result is not there yet", patience)
@@ -270,11 +206,11 @@ class IonQJob:
             record.states = outcome
         else:
             record.probabilities = outcome
-        record.executed_gates = _gate_counts_in(self._reply)
+        record.executed_gates = outcomes.gate_counts_in(self._reply)
         self._save(record)
 
     def _download(
-        self, record: records.Record, patience: _Patience, insist_on_shots: bool
+        self, record: records.Record, patience: Patience, insist_on_shots: bool
     ) -> outcomes.Outcome | None:
         """The best result that is there and can be read, or None if it is worth waiting."""
 
@@ -302,7 +238,7 @@ class IonQJob:
             raise RuntimeError(f"Job {self.id}: the result from IonQ is unusable: {fault}.")
         return None
 
-    def _status(self, patience: _Patience) -> str:
+    def _status(self, patience: Patience) -> str:
         if self._record and self._record.has_result:
             return "completed"
         self._identify(patience)
@@ -329,7 +265,7 @@ class IonQJob:
             f"IonQ's reason: {self._client.quote(failure)}" if failure else "IonQ gave no reason."
         )
 
-    def _identify(self, patience: _Patience) -> None:
+    def _identify(self, patience: Patience) -> None:
         """Looks the job up by name, if IonQ's reply to its creation never came."""
         record = self._record
         if record is None or record.id is not None:
@@ -355,7 +291,7 @@ class IonQJob:
         except OSError as error:
             say(f"Job {self.id}: could not update {record.path} ({error}).")
 
-    def _ask(self, request: Callable[[str], T], patience: _Patience) -> T:
+    def _ask(self, request: Callable[[str], T], patience: Patience) -> T:
         """Repeats a harmless request about this job until it succeeds or cannot."""
         from cirq_arith.backends.ionq.client import REQUEST_SECONDS
 
@@ -379,7 +315,7 @@ class IonQJob:
                         + self._resume()
                     ) from None
 
-    def _report(self, news: str, patience: _Patience) -> None:
+    def _report(self, news: str, patience: Patience) -> None:
         last_news, last_time = self._reported
         if self._progress and (news != last_news or time.monotonic() > last_time + _REPORT_SECONDS):
             say(f"Job {self.id}: {news} ({patience.elapsed:.0f} s)")

@@ -151,3 +151,35 @@ def _apportion(shots: int, weights: np.ndarray) -> np.ndarray:
     counts = np.floor(shares).astype(int)
     counts[np.argsort(counts - shares, kind="stable")[: shots - counts.sum()]] += 1
     return counts
+
+
+def gate_counts_in(job: dict[str, Any]) -> dict[str, int]:
+    """The gates that IonQ says it ran, as far as it says."""
+    stats = job.get("stats")
+    counts = stats.get("gate_counts") if isinstance(stats, dict) else None
+    found = {kind: counts.get(kind) for kind in ("1q", "2q")} if isinstance(counts, dict) else {}
+    return {k: int(n) for k, n in found.items() if isinstance(n, int | float) and 0 <= n < 2**53}
+
+
+def surprises(record: Record) -> Iterator[str]:
+    """How IonQ's account of a job differs from what it was sent."""
+    # IonQ's compiler always rewrites one-qubit gates, if only to drop the Z rotations.
+    kinds = (
+        {"2q": "two-qubit", "1q": "one-qubit"}
+        if record.gateset == "native"
+        else {"2q": "two-qubit"}
+    )
+    sent, ran = record.sent_gates, record.executed_gates
+    differences = [
+        f"{ran[kind]} {name} gates, where {sent[kind]} were sent"
+        for kind, name in kinds.items()
+        if kind in sent and kind in ran and sent[kind] != ran[kind]
+    ]
+    if differences:
+        remedy = "" if record.gateset == "native" else " Send native gates to keep it as it is."
+        yield (
+            f"IonQ says that it ran {', and '.join(differences)}, so the result may not be that "
+            f"of the compiled circuit.{remedy}"
+        )
+    if record.states and len(record.states) != record.shots:
+        yield f"IonQ returned {len(record.states):,} shots, where {record.shots:,} were asked for."

@@ -13,7 +13,8 @@ import numpy as np
 
 from cirq_arith.backends.ionq import circuits, records, systems
 from cirq_arith.backends.ionq.errors import RequestError
-from cirq_arith.backends.ionq.job import WAIT_SECONDS, IonQJob, check_timeout, say
+from cirq_arith.backends.ionq.job import WAIT_SECONDS, IonQJob, say
+from cirq_arith.backends.ionq.patience import check_timeout
 from cirq_arith.backends.sampler import Program, TargetSampler, Task, check_shots
 from cirq_arith.targets import TargetLike
 from cirq_arith.targets.target import ion_gate_of

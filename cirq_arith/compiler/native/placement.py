@@ -1,0 +1,56 @@
+"""Moves a routed circuit to the qubits and couplers on which it suffers least."""
+
+from __future__ import annotations
+
+import collections
+import functools
+from collections.abc import Collection, Sequence
+
+import networkx as nx
+
+from cirq_arith.compiler.cost import idle_rate
+from cirq_arith.compiler.routing.embedding import device_graph, embed, shape_of
+from cirq_arith.compiler.steps import Step
+from cirq_arith.targets import Target
+
+_BEAM = 600
+_WORK = 15_000  # beam times wires, beyond which the beam narrows
+
+
+def best_nodes(
+    steps: Sequence[Step], nodes: Collection[int], measured: Collection[int], target: Target
+) -> dict[int, int]:
+    """A new node for each of `nodes`, such that the wires of each native step stay coupled."""
+    qubits, calibration = target.qubits, list(map(target.calibration.__getitem__, target.qubits))
+    unmoved = {node: node for node in nodes}
+    if target.all_to_all and not target.coupler_errors and len(set(calibration)) == 1:
+        return unmoved
+    used = nx.Graph()
+    used.add_nodes_from(sorted(nodes))
+    uses, layers = collections.Counter[frozenset[int]](), collections.Counter[int]()
+    for step in steps:
+        if len(step.wires) == 2:
+            first, second = step.wires
+            used.add_edge(first, second)
+            uses[frozenset(step.wires)] += 1
+            layers[first] = layers[second] = max(layers[first], layers[second]) + 1
+    rounds = max(layers.values(), default=0) if target.durations.parallel_gates else uses.total()
+    time = rounds * (target.durations.one_qubit + target.durations.two_qubit)
+    gates = {old: sum(uses[frozenset((old, other))] for other in used[old]) for old in nodes}
+
+    def node_cost(old: int, new: int) -> float:
+        entry = calibration[new]
+        readout = entry.readout_error if old in measured else 0
+        return (gates[old] + 1) * entry.gate_error + time * idle_rate(entry) + readout
+
+    @functools.cache
+    def edge_cost(old: int, old_other: int, new: int, new_other: int) -> float:
+        error = target.coupler_error(qubits[new], qubits[new_other])
+        return uses[frozenset((old, old_other))] * error
+
+    beam = 1 if target.all_to_all else max(20, min(_BEAM, _WORK // max(1, len(nodes))))
+    found = embed(shape_of(used), device_graph(target), node_cost, edge_cost, beam=beam)
+    here = sum(node_cost(node, node) for node in nodes) + sum(
+        edge_cost(*edge, *edge) for edge in used.edges
+    )
+    return found.nodes if found and found.cost < here - 1e-12 else unmoved

@@ -1,0 +1,110 @@
+"""Counts the entanglers that steps come to, once the gates on each pair of wires are merged."""
+
+from __future__ import annotations
+
+import collections
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import cirq
+import numpy as np
+
+from cirq_arith.compiler.steps import Step, matrix
+from cirq_arith.targets.target import Entangler
+
+# Angles below this count as 0 when gates merge. A rotation that stands alone is always kept.
+TOLERANCE = 1e-11
+
+
+class Size(NamedTuple):
+    """What circuits are ranked by: entanglers, and then their depth."""
+
+    gates: int
+    depth: int
+
+
+def _groups(steps: Iterable[Step]) -> list[list[Step]]:
+    """Each run of steps on one pair of wires, and each one-wire step outside such a run."""
+    groups: list[list[Step]] = []
+    latest: dict[int, list[Step]] = {}
+    waiting: dict[int, list[Step]] = collections.defaultdict(list)
+    for step in steps:
+        if len(step.wires) == 1:
+            waiting[step.wires[0]].append(step)
+            continue
+        first, second = step.wires
+        between = [*waiting.pop(first, ()), *waiting.pop(second, ())]
+        if first in latest and latest[first] is latest.get(second):
+            latest[first] += [*between, step]
+        else:
+            latest[first] = latest[second] = [step]
+            groups += [*([single] for single in between), latest[first]]
+    return groups + [[single] for singles in waiting.values() for single in singles]
+
+
+def _unitary(group: Sequence[Step]) -> np.ndarray:
+    first, product = group[0].wires[0], np.eye(4, dtype=complex)
+    for step in group:
+        gate = matrix(step)
+        if len(step.wires) == 2:
+            order = [0, 1, 2, 3] if step.wires[0] == first else [0, 2, 1, 3]
+            product = (gate @ product[order])[order]
+        else:
+            shape = (2, 8) if step.wires[0] == first else (2, 2, 4)
+            product = (gate @ product.reshape(shape)).reshape(4, 4)
+    return product
+
+
+def as_written(step: Step, entangler: Entangler) -> int:
+    """The entanglers of a step that is rewritten by itself, with no matrix decomposition."""
+    if len(step.wires) == 1:
+        return 0
+    if entangler == "sqrt_iswap" or step.kind == "u2":
+        return 4  # more than any matrix needs
+    if step.kind == "zz":
+        quarters = 4 * step.value
+        return 0 if quarters % 2 == 0 else 1 if entangler == "zz" or quarters % 1 == 0 else 2
+    return 3 if step.kind == "swap" else 1
+
+
+def _needed(unitaries: np.ndarray, entangler: Entangler) -> np.ndarray:
+    """The fewest entanglers for each two-qubit unitary, from its canonical interaction."""
+    x, y, z = np.abs(cirq.kak_vector(unitaries, check_preconditions=False)).T
+    axes = (x > TOLERANCE).astype(int) + (y > TOLERANCE) + (z > TOLERANCE)
+    if entangler == "zz":
+        return axes
+    if entangler == "cz":
+        return np.where((axes == 1) & (abs(x - np.pi / 4) > TOLERANCE), 2, axes)
+    single = (axes == 2) & (abs(x - np.pi / 8) + abs(y - np.pi / 8) < TOLERANCE)
+    return np.select([axes == 0, single, x + TOLERANCE >= y + z], [0, 1, 2], 3)
+
+
+def priced(
+    steps: Iterable[Step], entangler: Entangler
+) -> Iterator[tuple[list[Step], int, np.ndarray | None]]:
+    """Each group with its entanglers, and with its matrix if synthesis from that is cheaper."""
+    groups = _groups(steps)
+    written = [sum(as_written(step, entangler) for step in group) for group in groups]
+    hopeful = {
+        index: _unitary(group)
+        for index, group in enumerate(groups)
+        if written[index] > (3 if len(group) == 1 else 1)
+    }
+    counts = _needed(np.array(list(hopeful.values())), entangler).tolist() if hopeful else []
+    needed = dict(zip(hopeful, counts))
+    for index, group in enumerate(groups):
+        if needed.get(index, written[index]) < written[index]:
+            yield group, needed[index], hopeful[index]
+        else:
+            yield group, written[index], None
+
+
+def size(steps: Iterable[Step], entangler: Entangler) -> Size:
+    """The size that `native_steps` would have."""
+    gates, free = 0, collections.defaultdict[int, int](int)
+    for group, count, _ in priced(steps, entangler):
+        if count:
+            first, second = group[0].wires
+            free[first] = free[second] = max(free[first], free[second]) + count
+            gates += count
+    return Size(gates, max(free.values(), default=0))

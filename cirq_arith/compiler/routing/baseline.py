@@ -1,0 +1,70 @@
+"""Cirq's own router, as a floor: the compiler never returns more entanglers than it would."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import cirq
+import networkx as nx
+
+from cirq_arith.compiler.blocks.reading import BlockCircuit, plain_steps
+from cirq_arith.compiler.pricing import size
+from cirq_arith.compiler.routing.embedding import Graph
+from cirq_arith.compiler.routing.plans import Routed
+from cirq_arith.compiler.steps import Step
+from cirq_arith.gates.foreign import smaller_gates
+from cirq_arith.gates.interface import plain_gates, work_manager
+from cirq_arith.targets.target import Entangler
+
+# Beyond this many gates Cirq's router is skipped, since it would dominate the compile time.
+_MAX_GATES = 20_000
+
+
+def _small_gates(operations: cirq.OP_TREE, manager: cirq.QubitManager) -> Iterator[cirq.Operation]:
+    for op in plain_gates(operations, manager):
+        if len(op.qubits) > 2 and not cirq.is_measurement(op):
+            yield from _small_gates(smaller_gates(op, manager), manager)
+        elif op.qubits and not cirq.is_measurement(op):
+            yield op
+
+
+def _steps(circuit: cirq.AbstractCircuit) -> list[Step]:
+    return [
+        step
+        for op in circuit.all_operations()
+        for step in plain_steps(op, [qubit.x for qubit in op.qubits])  # type: ignore[attr-defined]
+    ]
+
+
+def better_by_cirq(
+    circuit: cirq.AbstractCircuit,
+    blocks: BlockCircuit,
+    graph: Graph,
+    entangler: Entangler,
+    gates: int,
+) -> Routed | None:
+    """Cirq's routing, if it has fewer than `gates` entanglers. Its wires never change names."""
+    if not 0 < gates < _MAX_GATES:
+        return None
+    operations = list(_small_gates(circuit.all_operations(), work_manager()))
+    if any(qubit not in blocks.start for op in operations for qubit in op.qubits):
+        return None
+    line: dict[cirq.Qid, cirq.Qid] = {
+        qubit: cirq.LineQubit(wire) for qubit, wire in blocks.start.items()
+    }
+    logical = cirq.Circuit(
+        cirq.I.on_each(line.values()), (op.transform_qubits(line) for op in operations)
+    )
+    if size(_steps(logical), entangler).gates >= gates:
+        return None
+    router = cirq.RouteCQC(nx.relabel_nodes(graph.networkx, cirq.LineQubit))
+    routed, placed, swapped = router.route_circuit(logical)
+    steps = _steps(routed)
+    if size(steps, entangler).gates >= gates:
+        return None
+    number: dict[cirq.Qid, int] = {cirq.LineQubit(node): node for node in graph.nodes}
+    return Routed(
+        steps,
+        {wire: number[placed[line[qubit]]] for qubit, wire in blocks.start.items()},
+        {wire: number[swapped[placed[line[qubit]]]] for qubit, wire in blocks.end.items()},
+    )

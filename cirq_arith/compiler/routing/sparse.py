@@ -1,0 +1,167 @@
+"""Compiles blocks for a sparse coupling graph, by trying the ways that there are."""
+
+from __future__ import annotations
+
+import collections
+import functools
+import random
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from cirq_arith.compiler.blocks.base import Block
+from cirq_arith.compiler.blocks.fourier import Fourier
+from cirq_arith.compiler.blocks.ripple import Cuccaro
+from cirq_arith.compiler.pricing import Size, size
+from cirq_arith.compiler.routing.carries import cuccaro_plans
+from cirq_arith.compiler.routing.embedding import Graph, embed
+from cirq_arith.compiler.routing.layout import Layout
+from cirq_arith.compiler.routing.parity.shapes import FourierPlanner
+from cirq_arith.compiler.routing.plans import Plan, Routed
+from cirq_arith.compiler.routing.router import route
+from cirq_arith.compiler.steps import Step, without_cancelling_cnots
+from cirq_arith.targets.target import Entangler
+
+# Searches get a fixed amount of work, counted in steps and never in time, so results repeat.
+_ROUTING_WORK = 4000
+_MAX_ROUTINGS = 24
+_SEARCHES = ((60, 0), (600, 0.002))  # beam and snugness
+_BEAM_WITHIN_PATCH = 40
+_GATES_PER_MOVE = 2  # a SWAP is 3 gates, and often helps two wires
+
+
+def _planner(block: Block) -> Callable[[], Iterable[Plan]]:
+    """Offers the ways to run a block that beat the general router."""
+    if isinstance(block, Fourier):
+        return FourierPlanner(block).plans
+    return functools.partial(cuccaro_plans, block) if isinstance(block, Cuccaro) else tuple
+
+
+class SparseCompiler:
+    """Routes one program on one connected graph. It uses as many nodes as there are wires."""
+
+    def __init__(
+        self, blocks: Sequence[Block], wires: int, graph: Graph, entangler: Entangler
+    ) -> None:
+        self._wires, self._graph, self._entangler = wires, graph, entangler
+        self._planners = list(map(_planner, blocks))
+        self._steps = [block.steps(entangler) for block in blocks]
+        self._all_steps = without_cancelling_cnots(s for steps in self._steps for s in steps)
+        self._sizes = [self._size(steps).gates for steps in self._steps]
+        self._meetings = {wire: collections.Counter[int]() for wire in range(wires)}
+        for step in self._all_steps:
+            if len(step.wires) == 2:
+                first, second = step.wires
+                self._meetings[first][second] += 1
+                self._meetings[second][first] += 1
+
+    def _size(self, steps: Iterable[Step]) -> Size:
+        return size(steps, self._entangler)
+
+    def best(self) -> Routed:
+        """The routing with the fewest entanglers."""
+        found = [(self._size(routed.steps), routed) for routed in self._planned()]
+        # Routing never takes gates away, so a plan at this size needs no rival.
+        if not found or min(gates for (gates, _), _ in found) > self._size(self._all_steps).gates:
+            found += [(self._size(routed.steps), routed) for routed in self._loose()]
+        return min(found, key=lambda entry: entry[0])[1]
+
+    def _planned(self) -> Iterator[Routed]:
+        """Lays the patch out for the largest block that has plans, then takes block by block."""
+        for index in sorted(range(len(self._planners)), key=lambda index: -self._sizes[index]):
+            if self._sizes[index] and (ways := list(self._anywhere(self._planners[index]()))):
+                alone = sum(self._sizes) == self._sizes[index]
+                for _, routed in sorted(ways, key=lambda way: way[0])[: 1 if alone else 2]:
+                    yield self._in_turn(self._grown(routed.start), index, routed)
+                return
+
+    def _anywhere(self, plans: Iterable[Plan]) -> Iterator[tuple[Size, Routed]]:
+        """The best run of each of the block's plans, on the whole device."""
+        chance = random.Random(0)  # spreads the beam over the device
+        for plan in plans:
+            runs = []
+            for beam, snugness in _SEARCHES:
+                embedding = embed(
+                    plan.shape,
+                    self._graph,
+                    lambda *_: chance.random() / 1000,
+                    beam=beam,
+                    snugness=snugness,
+                )
+                runs += [(self._size(r.steps), r) for r in plan.run(embedding)] if embedding else []
+                if embedding and embedding.cost < 1:
+                    break
+            if runs:
+                yield min(runs, key=lambda run: run[0])
+
+    def _grown(self, nodes: dict[int, int], seed: int = 0) -> Layout:
+        """Places the other wires around `nodes`, each near the wires that it meets most."""
+        nodes, graph, chance = dict(nodes), self._graph, random.Random(seed)
+
+        def ties(wire: int) -> list[tuple[int, int]]:
+            return [(nodes[w], count) for w, count in self._meetings[wire].items() if w in nodes]
+
+        def remoteness(wire: int, node: int) -> float:
+            far = graph.distance[node]
+            spread = sum(far[other] for other in nodes.values()) / len(nodes)
+            return sum(count * far[other] for other, count in ties(wire)) + spread + chance.random()
+
+        while rest := [wire for wire in range(self._wires) if wire not in nodes]:
+            wire = max(rest, key=lambda wire: sum(count for _, count in ties(wire)))
+            taken = set(nodes.values())
+            rim = sorted({node for at in taken for node in graph.neighbours[at]} - taken)
+            nodes[wire] = min(rim, key=functools.partial(remoteness, wire))
+        return Layout(graph.within(nodes.values()), nodes)
+
+    def _in_turn(self, layout: Layout, known: int, way: Routed) -> Routed:
+        """Runs each block in its cheapest way from where the last one left the wires."""
+        steps: list[Step] = []
+        for index, planner in enumerate(self._planners):
+            ways = [way] if index == known else []
+            trials = []
+            if not ways or layout.start:
+                ways += self._nearby(planner(), layout) if self._sizes[index] else []
+                for seed in range(self._routings() if self._sizes[index] else 1):
+                    trials.append(layout.branch())
+                    route(self._steps[index], trials[-1], seed)
+            for routed in ways:
+                trials.append(layout.branch())
+                trials[-1].run(routed)
+            layout = min(trials, key=lambda trial: self._size(trial.steps))
+            steps += layout.steps
+        return self._finished(steps, layout.branch())
+
+    def _nearby(self, plans: Iterable[Plan], layout: Layout) -> Iterator[Routed]:
+        """Runs of the block's plans within the patch, near where its wires are."""
+        distance = layout.patch.distance
+        free = [node for node in layout.patch.nodes if layout.is_free(node)]
+
+        def moves(start: Mapping[int, int], slot: int, node: int) -> float:
+            wire = start.get(slot, slot)
+            origins = [layout.node[wire]] if wire in layout.start else free
+            return _GATES_PER_MOVE * min(distance[origin][node] for origin in origins)
+
+        for plan in plans:
+            for start in plan.starts:
+                cost = functools.partial(moves, start)
+                embedding = embed(plan.shape, layout.patch, cost, beam=_BEAM_WITHIN_PATCH)
+                yield from plan.run(embedding) if embedding else ()
+
+    def _routings(self) -> int:
+        return max(1, min(_MAX_ROUTINGS, _ROUTING_WORK // max(1, sum(self._sizes))))
+
+    def _loose(self) -> Iterator[Routed]:
+        """Routes all steps as they come, from starts that routing them backwards suggests."""
+        graph = self._graph
+        centre = min(graph.nodes, key=lambda node: sum(graph.distance[node].values()))
+        pairs = [step for step in self._all_steps if len(step.wires) == 2]
+        busiest = sorted(self._meetings, key=lambda wire: -self._meetings[wire].total())
+        for seed in range(self._routings()):
+            layout = self._grown({busiest[seed // 2 % len(busiest)]: centre}, seed)
+            if seed % 2 == 0:
+                route(pairs[::-1], layout, seed)
+                layout = Layout(layout.patch, layout.node)
+            route(self._all_steps, layout, seed)
+            yield self._finished([], layout)
+
+    def _finished(self, earlier: list[Step], layout: Layout) -> Routed:
+        layout.fix(range(self._wires))
+        return Routed(earlier + layout.steps, layout.start, layout.node)

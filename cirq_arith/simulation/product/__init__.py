@@ -1,0 +1,1 @@
+"""The simulator for circuits in which no shot is ever entangled."""
