@@ -67,7 +67,7 @@ def _pairs(target: ca.Target) -> list[tuple[int, int]]:
     return [tuple(map(target.qubits.index, pair)) for pair in target.couplers]
 
 
-def _qiskit_target(target: ca.Target) -> qiskit.transpiler.Target:
+def qiskit_target(target: ca.Target) -> qiskit.transpiler.Target:
     """With the error rates, so that Qiskit can place by calibration too."""
     device, angle = qiskit.transpiler.Target(), qiskit.circuit.Parameter("angle")
     errors = {(i,): target.calibration[q].gate_error for i, q in enumerate(target.qubits)}
@@ -88,7 +88,7 @@ def _qiskit_target(target: ca.Target) -> qiskit.transpiler.Target:
 def by_qiskit(op: cirq.Operation, target: ca.Target) -> Outcome:
     """Level 3, the best of five seeds. The time is that of one seed."""
     circuit = qiskit.qasm2.loads(ca.to_qasm(op, version=2))
-    device, start = _qiskit_target(target), time.process_time()
+    device, start = qiskit_target(target), time.process_time()
     tries = [
         qiskit.transpile(circuit, target=device, optimization_level=3, seed_transpiler=seed)
         for seed in range(QISKIT_SEEDS)

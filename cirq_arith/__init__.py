@@ -49,6 +49,7 @@ __all__ = [
     "QuditWeightedSum",
     "QuditWeightedSumGate",
     "Register",
+    "RepeatedGate",
     "Resources",
     "RippleAdd",
     "RippleAddGate",

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias, overload
 import attrs
 import cirq
 import numpy as np
+import sympy
 
 from cirq_arith._values import (
     Exact,
@@ -27,6 +28,8 @@ MAX_WIDTH = 65_536
 
 Qubits: TypeAlias = Sequence[cirq.Qid] | cirq.Qid
 Operand: TypeAlias = Qubits | Number
+# A Fraction only for fixed point. As `int | Fraction`, no integer's value would pass for an int.
+Decoded: TypeAlias = int | Any
 
 
 def _bit_count(value: Any, name: str, least: int) -> int:
@@ -34,6 +37,14 @@ def _bit_count(value: Any, name: str, least: int) -> int:
     if count > MAX_WIDTH:
         raise ValueError(f"{name} is {count:,}, and the limit is {MAX_WIDTH:,}.")
     return count
+
+
+def _refuse_symbol(value: Any, name: str) -> None:
+    if isinstance(value, sympy.Basic) and value.free_symbols:
+        raise TypeError(
+            f"{name} needs a number, not the symbol {value}: the number decides which gates there "
+            "are. Build one circuit for each value, and pass them all to a sampler's run_batch."
+        )
 
 
 def as_width(value: int) -> int:
@@ -142,6 +153,7 @@ class Register(Value, Sequence[cirq.Qid]):
         Raises:
             ValueError: If the register cannot hold `value` exactly.
         """
+        _refuse_symbol(value, f"Register {self.name!r}")
         number, form = exact(value), self._format
         refusal = f"Register {self.name!r} cannot hold {number_text(number)}"
         steps = number * 2**self.fraction_bits
@@ -161,7 +173,7 @@ class Register(Value, Sequence[cirq.Qid]):
             )
         return [int(bit) for bit in f"{int(steps) % 2**self.width:0{self.width}b}"]
 
-    def decode(self, bits: Iterable[Any]) -> int | Fraction:
+    def decode(self, bits: Iterable[Any]) -> Decoded:
         """The number that `bits` stand for: a Fraction for fixed point, else an int."""
         digits = list(bits)
         if len(digits) != self.width or any(bit not in (0, 1) for bit in digits):
@@ -181,7 +193,7 @@ class Register(Value, Sequence[cirq.Qid]):
         """Measures the whole register under `key`, by default its name."""
         return cirq.measure(*self, key=self.name if key is None else key)
 
-    def values(self, result: cirq.Result, key: str | None = None) -> list[int | Fraction]:
+    def values(self, result: cirq.Result, key: str | None = None) -> list[Decoded]:
         """The number measured in each repetition of `result`."""
         key = self.name if key is None else key
         if not isinstance(result, cirq.Result):
@@ -201,9 +213,7 @@ class Register(Value, Sequence[cirq.Qid]):
         decoded = {row: self.decode(row) for row in set(rows)}
         return [decoded[row] for row in rows]
 
-    def counts(
-        self, result: cirq.Result, key: str | None = None
-    ) -> collections.Counter[int | Fraction]:
+    def counts(self, result: cirq.Result, key: str | None = None) -> collections.Counter[Decoded]:
         """How often each number was measured in `result`."""
         return collections.Counter(self.values(result, key))
 
@@ -271,6 +281,7 @@ def read_register(register: Any, name: str) -> tuple[NumberFormat, tuple[cirq.Qi
 
 def read_operand(operand: Any, name: str) -> tuple[NumberFormat | Exact, tuple[cirq.Qid, ...]]:
     """As `read_register`, but a classical number stands for itself and has no qubits."""
+    _refuse_symbol(operand, name)
     return (exact(operand), ()) if is_number(operand) else read_register(operand, name)
 
 

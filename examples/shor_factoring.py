@@ -1,5 +1,7 @@
 """Factors 15 and 21 by order finding on 2n + 3 qubits, simulated gate by gate.
 
+Its circuits also go to `compile_for` and `to_qasm` as they are, resets and feedback included.
+
 python examples/shor_factoring.py [N ...]
 """
 

@@ -18,6 +18,7 @@ from annealing import Solution, anneal
 from families import FAMILIES
 from seeds import seeds
 
+from cirq_arith.compiler.blocks.deferring import Deferred
 from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.routing.parity import stored
 from cirq_arith.compiler.routing.parity.paulis import Network
@@ -30,7 +31,9 @@ def _search(name: str, known: dict, effort: float, beam: int, seed: int) -> dict
     width, operation, arguments = FAMILIES[name]
     entries, previous = {}, None
     for cutoff in range(width, 1, -1):
-        (block,) = BlockCircuit(cirq.Circuit(operation(*arguments, cutoff=cutoff)), "cz").blocks
+        (block,) = BlockCircuit(
+            Deferred(cirq.Circuit(operation(*arguments, cutoff=cutoff))), "cz"
+        ).blocks
         network = Network(block)
         nodes = dict(enumerate(range(len(network.wires))))
         starts = [previous] if previous else []

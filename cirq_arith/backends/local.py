@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import cirq
 
+from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends import readout
 from cirq_arith.backends.sampler import TargetSampler, Task
 from cirq_arith.simulation import dense
@@ -39,7 +40,7 @@ class LocalSampler(TargetSampler):
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         progress: bool = True,
     ) -> None:
-        super().__init__(target)
+        super().__init__(target, progress)
         self._simulator = dense.NoisySimulator(
             noise=self.target.noise_model(noise_scale), method=method, seed=seed, progress=progress
         )
@@ -53,5 +54,9 @@ class LocalSampler(TargetSampler):
         dense.check_width(qubits, self._simulator.method)
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
-        runs = (self._simulator.run(task.circuit, repetitions=task.shots) for task in tasks)
+        work = Work("Simulating", len(tasks) if len(tasks) > 1 else None, "circuit")
+        with working(work, show=self._progress, log=True):
+            runs = [
+                self._simulator.run(t.circuit, repetitions=t.shots) for t in counted(tasks, work)
+            ]
         return [task.result(run.measurements[readout.KEY]) for task, run in zip(tasks, runs)]

@@ -9,6 +9,7 @@ from typing import Any
 import cirq
 import numpy as np
 
+from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends import readout
 from cirq_arith.compiler import CompiledCircuit, compile_for
 from cirq_arith.compiler.compiling import in_pulses_of
@@ -53,8 +54,9 @@ class TargetSampler(cirq.Sampler):
     a circuit is taken, one that `compile_for` has already compiled for the target will do.
     """
 
-    def __init__(self, target: TargetLike) -> None:
+    def __init__(self, target: TargetLike, progress: bool) -> None:
         self.target = load_target(target)
+        self._progress = progress
 
     def compile(self, program: Program) -> CompiledCircuit:
         """The circuit as this back end would run it. Nothing is run or sent.
@@ -76,7 +78,8 @@ class TargetSampler(cirq.Sampler):
             # Compiling a wide circuit takes a while. The compiler refuses what the target lacks.
             if (width := len(logical.all_qubits())) <= len(self.target.qubits):
                 self._check_width(width)
-            compiled = compile_for(logical, self.target)
+            with working("Compiling", show=self._progress):
+                compiled = compile_for(logical, self.target)
         self._check_width(len(compiled.circuit.all_qubits()))
         self.target.validate(compiled.circuit)
         return compiled
@@ -113,7 +116,8 @@ class TargetSampler(cirq.Sampler):
                 )
         shots = [check_shots(count) for count in counts]
         points = _list_points(sweeps, shots)
-        tasks = [self._task(programs[i], shots[i], resolver) for i, resolver in points]
+        with working(Work("Compiling", len(points), "circuit"), show=self._progress) as work:
+            tasks = [self._task(programs[i], shots[i], point) for i, point in counted(points, work)]
         results: list[list[cirq.Result]] = [[] for _ in programs]
         for (i, _), result in zip(points, self._run(tasks), strict=True):
             results[i].append(result)

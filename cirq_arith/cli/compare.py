@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import json
 
 from cirq_arith.cli import numbers, run
 
@@ -40,7 +41,11 @@ def _run(args: argparse.Namespace) -> None:
     table = compare_adders(args.bits, args.target, carry_out=args.carry_out)
     table = table.sort_values(args.sort, ascending=args.sort != "success", kind="stable")
     if args.json:
-        print(table.to_json(orient="records"))
+        print(json.dumps(table.to_dict(orient="records")))
     else:
-        formats = {"duration_ns": "{:,.0f}".format, "success": "{:.3f}".format}
+        formats = {"duration_ns": "{:,.0f}".format, "success": _chance}
         print(table.to_string(index=False, formatters=formats))
+
+
+def _chance(value: float) -> str:
+    return f"{value:.3f}" if value >= 0.01 or not value else f"{value:.2g}"

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import sys
 
+from cirq_arith._progress import working
 from cirq_arith.cli.problem import Problem
 
 MAX_DRAWN_CELLS = 200_000
@@ -34,6 +36,11 @@ def check(args: argparse.Namespace) -> None:
 
 def show(problem: Problem, args: argparse.Namespace) -> None:
     """Prints the circuit."""
+    print(_text(problem, args).removesuffix("\n"))
+
+
+@working("Writing")
+def _text(problem: Problem, args: argparse.Namespace) -> str:
     import cirq
 
     from cirq_arith import formats, gates
@@ -43,8 +50,7 @@ def show(problem: Problem, args: argparse.Namespace) -> None:
         compile_for(problem.circuit, args.target).circuit if args.compiled else problem.circuit
     )
     if args.export == "json":
-        print(cirq.to_json(circuit))
-        return
+        return str(cirq.to_json(circuit))
     size = gates.resources(circuit)
     if args.draw and size.qubits * size.gates > MAX_DRAWN_CELLS:
         raise ValueError(
@@ -54,11 +60,12 @@ def show(problem: Problem, args: argparse.Namespace) -> None:
     if size.gates > MAX_EXPORTED_GATES:
         raise ValueError(
             f"The circuit has {size.gates:,} gates, and the limit is {MAX_EXPORTED_GATES:,}. "
-            "Use a --cutoff, or --export json, which keeps each operation whole."
+            "Use smaller numbers, or --export json, which keeps each operation whole."
         )
     if args.draw:
-        print(circuit if args.compiled else cirq.Circuit(gates.primitives(circuit)))
-    elif args.export == "jaquzzi":
-        print(formats.to_jaquzzi(circuit), end="")
-    else:
-        print(formats.to_qasm(circuit, version=int(args.export[-1])), end="")
+        drawn = circuit if args.compiled else cirq.Circuit(gates.primitives(circuit))
+        boxes = "─│×π".encode(sys.stdout.encoding or "utf-8", "replace").count(b"?") == 0
+        return drawn.to_text_diagram(use_unicode_characters=boxes)
+    if args.export == "jaquzzi":
+        return formats.to_jaquzzi(circuit)
+    return formats.to_qasm(circuit, version=int(args.export[-1]))

@@ -6,7 +6,12 @@ import dataclasses
 
 import cirq
 
+from cirq_arith._progress import working
+from cirq_arith.compiler.blocks.base import all_steps
+from cirq_arith.compiler.blocks.deferring import Deferred
 from cirq_arith.compiler.blocks.reading import BlockCircuit
+from cirq_arith.compiler.blocks.recognition import best_reading
+from cirq_arith.compiler.blocks.toffoli import Gates
 from cirq_arith.compiler.cost import Cost, cost_of
 from cirq_arith.compiler.native.entanglers import native_steps
 from cirq_arith.compiler.native.moments import packed
@@ -17,7 +22,7 @@ from cirq_arith.compiler.routing.baseline import better_by_cirq
 from cirq_arith.compiler.routing.embedding import usable_graph
 from cirq_arith.compiler.routing.plans import Routed
 from cirq_arith.compiler.routing.sparse import SparseCompiler
-from cirq_arith.compiler.steps import Step, without_cancelling_cnots
+from cirq_arith.compiler.steps import Step
 from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, TargetLike, load_target
 
@@ -31,7 +36,8 @@ class CompiledCircuit:
     """A circuit that runs on a device as it is.
 
     Any device qubit of the circuit that is in neither layout is a work qubit: those outside
-    `initial_layout` must start in 0, and those outside `final_layout` end in 0.
+    `initial_layout` must start in 0, and those outside `final_layout` end in 0, unless they hold
+    what was reset or measured midway.
 
     Attributes:
         circuit: Native gates on device qubits, then all measurements under their own keys.
@@ -48,8 +54,9 @@ class CompiledCircuit:
     cost: Cost
 
 
+@working("Compiling")
 def compile_for(
-    circuit: cirq.AbstractCircuit | cirq.OP_TREE, target: TargetLike
+    circuit: cirq.AbstractCircuit | cirq.OP_TREE | CompiledCircuit, target: TargetLike
 ) -> CompiledCircuit:
     """Compiles a circuit to a device's native gates, with as few entanglers as can be found.
 
@@ -57,26 +64,27 @@ def compile_for(
     Loaded values are never used to simplify it. The same call always gives the same result.
 
     Args:
-        circuit: Any unitary gates, the library's among them, and final measurements.
+        circuit: Any unitary gates, the library's among them, measurements, resets and classical
+            control. A reset or a measurement midway takes one more qubit.
         target: A name such as "willow_pink" or "ionq_forte", a TOML file, or a `Target`.
 
     Raises:
-        ValueError: If the circuit does not fit, or has qudits, unresolved parameters, noise, or a
-            gate that changes a qubit after its measurement.
+        ValueError: If the circuit does not fit, or has qudits, unresolved parameters or noise.
 
     >>> a, b = ca.Register("a", 4), ca.Register("b", 4)
     >>> ca.compile_for(cirq.Circuit(ca.DraperAdd(a, b)), "ionq_forte").cost.two_qubit_gates
     22
     """
     device = load_target(target)
+    circuit = circuit.circuit if isinstance(circuit, CompiledCircuit) else circuit
     logical = circuit if isinstance(circuit, cirq.AbstractCircuit) else cirq.Circuit(circuit)
     _check(logical)
     blocks = _read(logical, device)
-    routed = _route(logical, blocks, device)
+    routed = _route(blocks, device)
     steps = list(native_steps(routed.steps, device.entangler))
     qubits = _place(steps, blocks, routed, device)
     moments = _pack(steps, qubits, device)
-    return _assemble(logical, blocks, routed, qubits, moments, device)
+    return _assemble(blocks, routed, qubits, moments, device)
 
 
 def in_pulses_of(compiled: CompiledCircuit, target: Target) -> CompiledCircuit:
@@ -111,43 +119,56 @@ def _check(circuit: cirq.AbstractCircuit) -> None:
 
 def _read(circuit: cirq.AbstractCircuit, target: Target) -> BlockCircuit:
     """The circuit as blocks on numbered wires, if it fits."""
-    own = len(circuit.all_qubits())
     # Reading a circuit that is far too wide could take long, so it is measured first.
-    _require_fit(own, work_qubits(circuit.all_operations()), target)
-    blocks = BlockCircuit(circuit, target.entangler)
-    _require_fit(own, len(blocks.start) - own, target)
+    own, work = len(circuit.all_qubits()), work_qubits(circuit.all_operations())
+    _require_fit(own, 0, work, target)
+    deferred = Deferred(circuit)
+    _require_fit(own, len(deferred.fresh), work, target)
+    blocks = BlockCircuit(deferred, target.entangler)
+    _require_fit(own, len(deferred.fresh), len(blocks.start) - own - len(deferred.fresh), target)
+    blocks.blocks = best_reading(blocks.blocks, target.entangler)
+    # On a grid, a block with a shape of its own is worth more than a free SWAP.
+    if target.all_to_all or all(isinstance(block, Gates) for block in blocks.blocks):
+        blocks.take_free_swaps()
     return blocks
 
 
-def _require_fit(own: int, work: int, target: Target) -> None:
-    available = len(target.qubits if target.all_to_all else usable_graph(target).nodes)
-    if own + work > available:
-        detail = f" ({work} of them work qubits)" if work else ""
+def _require_fit(own: int, fresh: int, work: int, target: Target) -> None:
+    available = usable_qubits(target)
+    if own + fresh + work > available:
+        parts = [f"{work} of them work qubits"] * bool(work)
+        parts += [f"{fresh} to put off resets and measurements until the end"] * bool(fresh)
+        detail = f" ({', and '.join(parts)})" if parts else ""
         joined = " that are connected" if available < len(target.qubits) else ""
         raise TooWideError(
-            f"The circuit needs {own + work} qubits{detail}, and {target.name} has "
+            f"The circuit needs {own + fresh + work} qubits{detail}, and {target.name} has "
             f"{available}{joined}. Use narrower registers or a larger target."
         )
 
 
-def _route(circuit: cirq.AbstractCircuit, blocks: BlockCircuit, target: Target) -> Routed:
+def usable_qubits(target: Target) -> int:
+    """The width of the widest circuit that fits."""
+    return len(target.qubits if target.all_to_all else usable_graph(target).nodes)
+
+
+def _route(blocks: BlockCircuit, target: Target) -> Routed:
     """The blocks as steps between coupled nodes."""
     wires, entangler = len(blocks.start), target.entangler
     if target.all_to_all or not wires:
-        steps = [step for block in blocks.blocks for step in block.steps(entangler)]
         unmoved = {wire: wire for wire in range(wires)}
-        return Routed(without_cancelling_cnots(steps), unmoved, unmoved)
+        return Routed(all_steps(blocks.blocks, entangler), unmoved, unmoved)
     graph = usable_graph(target)
     ours = SparseCompiler(blocks.blocks, wires, graph, entangler).best()
     gates = size(ours.steps, entangler).gates
-    return better_by_cirq(circuit, blocks, graph, entangler, gates) or ours
+    return better_by_cirq(blocks, graph, entangler, gates) or ours
 
 
 def _place(
     steps: list[Step], blocks: BlockCircuit, routed: Routed, target: Target
 ) -> dict[int, cirq.Qid]:
     """The device qubit for each node."""
-    measured = {routed.end[blocks.end[q]] for op in blocks.measurements for q in op.qubits}
+    measurements = blocks.circuit.measurements
+    measured = {routed.end[blocks.end[qubit]] for op in measurements for qubit in op.qubits}
     nodes = best_nodes(steps, routed.start.values(), measured, target)
     return {old: target.qubits[new] for old, new in nodes.items()}
 
@@ -159,7 +180,6 @@ def _pack(steps: list[Step], qubits: dict[int, cirq.Qid], target: Target) -> lis
 
 
 def _assemble(
-    circuit: cirq.AbstractCircuit,
     blocks: BlockCircuit,
     routed: Routed,
     qubits: dict[int, cirq.Qid],
@@ -167,9 +187,10 @@ def _assemble(
     target: Target,
 ) -> CompiledCircuit:
     """Follows each logical qubit to its wire, node and device qubit, and adds the measurements."""
-    own = circuit.all_qubits()
-    start = {q: qubits[routed.start[wire]] for q, wire in blocks.start.items() if q in own}
-    end = {q: qubits[routed.end[wire]] for q, wire in blocks.end.items() if q in own}
-    measurements = [op.untagged.transform_qubits(end) for op in blocks.measurements]
+    holder = blocks.circuit.holder
+    last = {q: qubits[routed.end[wire]] for q, wire in blocks.end.items()}
+    start = {q: qubits[routed.start[wire]] for q, wire in blocks.start.items() if q in holder}
+    end = {q: last[holder[q]] for q in start}
+    measurements = [op.transform_qubits(last) for op in blocks.circuit.measurements]
     native = cirq.Circuit.from_moments(*moments, *[measurements] * bool(measurements))
     return CompiledCircuit(native, start, end, target, cost_of(native, len(qubits), target))

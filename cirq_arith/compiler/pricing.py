@@ -108,3 +108,30 @@ def size(steps: Iterable[Step], entangler: Entangler) -> Size:
             free[first] = free[second] = max(free[first], free[second]) + count
             gates += count
     return Size(gates, max(free.values(), default=0))
+
+
+def with_free_swaps(
+    steps: Iterable[Step], entangler: Entangler
+) -> tuple[list[Step], dict[int, int]]:
+    """Leaves two wires exchanged wherever that makes their gates cheaper, as it does an iSWAP.
+
+    Returns:
+        The new steps, and for each wire that has moved, the one on which it ends.
+    """
+    groups = list(priced(steps, entangler))
+    swapped = {
+        index: _unitary(group)[[0, 2, 1, 3]]
+        for index, (group, count, _) in enumerate(groups)
+        if count > 1
+    }
+    counts = _needed(np.array(list(swapped.values())), entangler).tolist() if swapped else []
+    cheaper = {index for index, count in zip(swapped, counts) if count < groups[index][1]}
+    result: list[Step] = []
+    end: dict[int, int] = {}
+    for index, (group, _, _) in enumerate(groups):
+        if index in cheaper:
+            group = [Step("u2", group[0].wires, swapped[index])]
+        result += (Step(kind, tuple(end.get(w, w) for w in wires), v) for kind, wires, v in group)
+        if index in cheaper:
+            end |= dict(zip(group[0].wires, reversed(result[-1].wires)))
+    return result, end

@@ -4,9 +4,11 @@ import itertools
 import math
 import numbers
 import os
+import re
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeVar
 
+from cirq_arith.compiler.compiling import usable_qubits
 from cirq_arith.experiments.engines import ENGINES, choose_engine
 from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
 from cirq_arith.experiments.workloads import INPUTS, MAX_BITS, METHODS, Inputs, Workload, size_of
@@ -77,7 +79,7 @@ def list_noises(
     labels: set[str] = set()
     for device in map(load_target, _each(target, "target", lambda x: x)):
         # The prefix keeps a spreadsheet from taking any name for a formula, number or date.
-        name = "".join(c if c.isprintable() and c != ";" else " " for c in device.name).strip()
+        name = re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", device.name).rstrip()
         if name in labels:
             raise ValueError(f"Two targets are named {name!r}. Give each its own name.")
         labels.add(name)
@@ -126,12 +128,13 @@ def _require_feasible(point: Point) -> None:
     if size.gates > MAX_GATES:
         raise ValueError(
             f"{name} has {size.gates:,} gates, and a sweep takes at most {MAX_GATES:,}. "
-            "Use fewer bits or a lower cutoff."
+            "Use fewer bits."
         )
-    if point.target is not None and size.qubits > len(point.target.qubits):
+    if point.target is not None and size.qubits > (usable := usable_qubits(point.target)):
+        joined = " that are connected" * (usable < len(point.target.qubits))
         raise ValueError(
-            f"{name} needs {size.qubits} qubits, and {point.target.name} has "
-            f"{len(point.target.qubits)}. Use fewer bits."
+            f"{name} needs {size.qubits} qubits, and {point.target.name} has {usable}{joined}. "
+            "Use fewer bits."
         )
     choose_engine(point, size.qubits)
 

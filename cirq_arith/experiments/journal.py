@@ -35,16 +35,26 @@ def open_journal(
     if path.exists() and not path.is_file():
         raise ValueError(f"{path} is not an ordinary file. Name a file such as sweep.csv.")
     path.parent.mkdir(parents=True, exist_ok=True)
-    with _locked(path), contextlib.ExitStack() as stack:
+    with contextlib.ExitStack() as stack:
+        # A finished file, or its folder, may be read-only.
         rows, length = _recover(path, experiment, points)
-        if len(rows) < points:  # a finished file may be read-only
-            file = stack.enter_context(path.open("ab"))
+        if len(rows) < points:
+            stack.enter_context(_locked(path))
+            rows, length = _recover(path, experiment, points)
+        if len(rows) < points:
+            file = stack.enter_context(path.open("ab", buffering=0))
             file.truncate(length)  # drops a line that a kill cut short
 
         def append(text: bytes) -> None:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
+            try:
+                while text:
+                    text = text[file.write(text) :]
+                os.fsync(file.fileno())
+            except OSError as error:
+                raise OSError(
+                    f"{path} could not be written ({error.strerror or error}). Its rows are kept, "
+                    "and the same command resumes it."
+                ) from None
 
         if not length:
             append(_HEADER)
@@ -59,6 +69,11 @@ def _locked(path: Path) -> Iterator[None]:
         lock = filelock.FileLock(marker).acquire(_LOCK_SECONDS)
     except filelock.Timeout:
         raise ValueError(f"Another sweep is writing to {path}. Let it finish first.") from None
+    except OSError as error:
+        raise OSError(
+            f"Rows cannot be added to {path}, since its folder cannot be written to "
+            f"({error.strerror or error}). Choose a file in another folder, or copy it to one."
+        ) from None
     with lock:
         try:
             yield

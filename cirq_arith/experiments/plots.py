@@ -1,5 +1,6 @@
 """Draws the results of sweeps."""
 
+import io
 import math
 import os
 from collections.abc import Sequence
@@ -9,8 +10,10 @@ import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
+from cirq_arith._progress import working
 from cirq_arith.experiments import results
 from cirq_arith.experiments.panels import PANELS, is_fourier
+from cirq_arith.formats.text import write_whole
 
 _STUDY = ["operation", "noise", "inputs", "half_carry"]
 _MAX_STUDIES = 24
@@ -19,6 +22,7 @@ _OPERATIONS = {"add": "Adder", "multiply": "Multiplier", "qft": "QFT"}
 _INPUTS = {"random": "random inputs", "worst": "worst inputs", "superposition": "superpositions"}
 
 
+@working("Drawing")
 def plot_sweep(
     table: pd.DataFrame,
     *,
@@ -73,14 +77,16 @@ def plot_sweep(
             PANELS[name](axes, study)
     if out is not None:
         Path(out).parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(out, dpi=110)
+        picture = io.BytesIO()
+        figure.savefig(picture, dpi=110, format=Path(out).suffix[1:].lower())
+        write_whole(Path(out), picture.getvalue())
     return figure
 
 
 def _prepare(table: pd.DataFrame) -> pd.DataFrame:
     """The table with the columns that panels need, and one row for each point."""
     # Through the reader, a table from `pandas.read_csv` gets the same checks, types and defaults.
-    rows = results.to_table(results.parse_rows(table.to_csv(index=False), "The table"))
+    rows = results.to_table(results.parse_rows(results.to_text(table), "The table"))
     if rows.empty:
         raise ValueError("The results have no rows yet, so there is nothing to draw.")
     superposed = (rows["inputs"] == "superposition") & rows["fidelity"].notna()

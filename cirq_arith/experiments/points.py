@@ -40,6 +40,11 @@ class Point:
     engine: str
     target: Target | None = dataclasses.field(default=None, compare=False, repr=False)
 
+    def __str__(self) -> str:
+        what = f"{self.workload.method} {self.workload.operation} on {self.workload.bits} bits"
+        cutoff = self.workload.cutoff or "full"
+        return f"{what.strip()}, cutoff {cutoff}, noise {self.noise} at {self.rate:g}"
+
     def settings(self) -> dict[str, object]:
         """The columns of the point's row that are known before it runs."""
         given = isinstance(self.inputs, tuple)

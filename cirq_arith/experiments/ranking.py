@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 
 import cirq
 import pandas as pd
 
+from cirq_arith._progress import Work, counted, working
 from cirq_arith.compiler.compiling import CompiledCircuit, TooWideError, compile_for
 from cirq_arith.gates import DraperAdd, RippleAdd, cutoff_error
 from cirq_arith.registers import Register
-from cirq_arith.targets import TargetLike, load_target
+from cirq_arith.targets import Target, TargetLike, load_target
 
 # The share of gate and idle errors that change the sum of two basis states, fitted to simulations
 # of 2 to 5 bits. A phase error on a classical bit is harmless. A ripple adder's bits are nearly
@@ -48,6 +50,15 @@ def compare_adders(bits: int, target: TargetLike, *, carry_out: bool = False) ->
     cutoffs = range(min(a.width - 1, a.width.bit_length() + 4), 1, -1)
     adders = [("draper", cutoff) for cutoff in (None, *cutoffs)]
     adders += [(method, None) for method in ("cuccaro", "takahashi", "genadder", "vbe")]
+    with working(Work("Comparing", len(adders), "adder")) as work:
+        rows = _rows(counted(adders, work), a, b, device)
+    table = pd.DataFrame(rows)
+    return table.sort_values("success", ascending=False, kind="stable", ignore_index=True)
+
+
+def _rows(
+    adders: Iterable[tuple[str, int | None]], a: Register, b: Register, device: Target
+) -> list[dict[str, object]]:
     rows: list[dict[str, object]] = []
     for method, cutoff in adders:
         op = (
@@ -71,8 +82,7 @@ def compare_adders(bits: int, target: TargetLike, *, carry_out: bool = False) ->
                 "success": _predicted(compiled, a, method, cutoff),
             }
         )
-    table = pd.DataFrame(rows)
-    return table.sort_values("success", ascending=False, kind="stable", ignore_index=True)
+    return rows
 
 
 def _predicted(compiled: CompiledCircuit, a: Register, method: str, cutoff: int | None) -> float:

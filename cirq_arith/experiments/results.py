@@ -68,7 +68,15 @@ def _operation(text: str) -> str:
 def _name(text: str) -> str:
     """Our own names are in lower case. What follows a colon is the user's."""
     kind, colon, name = text.partition(":")
-    return kind.lower() + colon + name
+    return kind.lower() + colon + name.replace(";'", ";")
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, str):
+        return "" if value is None else str(int(value) if isinstance(value, bool) else value)
+    # A spreadsheet that splits at semicolons must not find a formula after one.
+    text = re.sub(r""";(?=\s*[-=+@"'])""", ";'", value)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 
 class _Kind(NamedTuple):
@@ -149,11 +157,7 @@ def to_table(rows: Iterable[Row]) -> pd.DataFrame:
 
 def format_row(row: Row) -> str:
     """One line of the file."""
-    values = [row.get(name) for name in COLUMNS]
-    line = io.StringIO()
-    writer = csv.writer(line, lineterminator="\n")
-    writer.writerow(int(value) if isinstance(value, bool) else value for value in values)
-    return line.getvalue()
+    return ",".join(_cell(row.get(name)) for name in COLUMNS) + "\n"
 
 
 def parse_rows(text: str, path: Path | str) -> list[Row]:
@@ -226,6 +230,11 @@ def _lines(text: str, separator: str, path: Path | str) -> Iterator[tuple[int, l
                 yield reader.line_num, cells
     except csv.Error as error:
         raise ValueError(f"{path}: line {reader.line_num} is not CSV: {error}.") from None
+
+
+def to_text(table: pd.DataFrame) -> str:
+    """Any table as CSV that `parse_rows` reads back with the same names."""
+    return str(table.replace(";'", ";''", regex=True).to_csv(index=False))
 
 
 def summary(table: pd.DataFrame) -> str:

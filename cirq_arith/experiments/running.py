@@ -5,18 +5,17 @@ import concurrent.futures
 import contextlib
 import hashlib
 import os
-import sys
 from collections.abc import Generator, Iterable
 from pathlib import Path
 from typing import TypeAlias, TypeVar
 
 import pandas as pd
-import tqdm
 
 from cirq_arith import __version__
+from cirq_arith._progress import Work, working
 from cirq_arith.experiments import grid, results
 from cirq_arith.experiments.engines import evaluate
-from cirq_arith.experiments.executors import default_workers, local_executor
+from cirq_arith.experiments.executors import LocalPool, default_workers, local_executor
 from cirq_arith.experiments.journal import open_journal
 from cirq_arith.experiments.points import Point
 from cirq_arith.targets import Target, TargetLike
@@ -81,19 +80,20 @@ def sweep(
         ValueError: If an option is wrong, a point is too large, or `out` holds something else.
             Nothing has then been run or written.
     """
-    points = grid.list_points(
-        grid.list_workloads(
-            operation=operation, method=method, bits=bits, cutoff=cutoff, half_carry=half_carry
-        ),
-        grid.list_noises(
-            noise=noise, rate=rate, one_qubit_rate=one_qubit_rate, target=target, scale=scale
-        ),
-        inputs=inputs,
-        samples=samples,
-        shots=shots,
-        seed=seed,
-        engine=engine,
-    )
+    with working("Checking", show=progress):
+        points = grid.list_points(
+            grid.list_workloads(
+                operation=operation, method=method, bits=bits, cutoff=cutoff, half_carry=half_carry
+            ),
+            grid.list_noises(
+                noise=noise, rate=rate, one_qubit_rate=one_qubit_rate, target=target, scale=scale
+            ),
+            inputs=inputs,
+            samples=samples,
+            shots=shots,
+            seed=seed,
+            engine=engine,
+        )
     if workers is not None and executor is not None:
         raise ValueError("Give either workers or an executor, which has its own.")
     workers = default_workers() if workers is None else grid.whole(workers, "workers", 1, 1024)
@@ -110,8 +110,11 @@ def sweep(
             raise ValueError(f"{out} has rows whose settings were edited. Choose another file.")
         if pending:
             executor = executor or stack.enter_context(local_executor(min(workers, len(pending))))
-            finished = _finished(pending, executor, len(rows), progress)
+            finished = _finished(pending, executor)
+            work = Work("Sweeping", len(points), "point", done=len(rows))
+            stack.enter_context(working(work, show=progress, log=True))
             for row in stack.enter_context(contextlib.closing(finished)):
+                work.done += 1
                 rows.append(row | stamp)
                 if out is not None:
                     save(rows[-1])
@@ -136,37 +139,35 @@ def _describe(target: Target) -> str:
 
 
 def _finished(
-    points: list[Point], executor: concurrent.futures.Executor, done: int, progress: bool
+    points: list[Point], executor: concurrent.futures.Executor
 ) -> Generator[dict[str, object], None, None]:
-    """The rows of the points, as each finishes."""
+    """The rows of the points, as each finishes. A point that is refused does not stop the rest."""
     alike = collections.defaultdict(list)
     for point in points:
         alike[point.simplified()].append(point)
-    served = {executor.submit(evaluate, point): same for point, same in alike.items()}
-    futures = set(served)
-    bar = tqdm.tqdm(
-        desc="Sweeping",
-        total=done + len(points),
-        initial=done,
-        unit="point",
-        disable=not progress,
-        delay=2,
-        miniters=0,
-        mininterval=0.5 if sys.stderr.isatty() else 10,
-        smoothing=0,
-    )
+    served, refusals = {}, []
     try:
+        for point, same in alike.items():
+            served[executor.submit(evaluate, point)] = same
+        futures = set(served)
         while futures:
             ready, futures = concurrent.futures.wait(futures, 1, "FIRST_COMPLETED")
             # If a point has failed, those that finished beside it are saved first.
             for future in sorted(ready, key=lambda future: future.exception() is not None):
-                yield from (point.settings() | future.result() for point in served[future])
-            bar.update(sum(len(served[future]) for future in ready))
+                if isinstance(refusal := future.exception(), ValueError):
+                    refusals.append(f"{served[future][0]}: {refusal}")
+                else:
+                    yield from (point.settings() | future.result() for point in served[future])
     except (concurrent.futures.BrokenExecutor, MemoryError) as error:
         raise RuntimeError(
             "A worker was killed or ran out of memory. Run the sweep again with fewer workers."
         ) from error
     finally:
-        bar.close()
-        for future in futures:
+        # Our own pool is ended whole. Python's complains of futures that were cancelled before.
+        for future in () if isinstance(executor, LocalPool) else served:
             future.cancel()
+    if refusals:
+        raise ValueError(
+            f"{len(refusals)} of the points could not run, and all the others have. "
+            f"The first is {min(refusals)}"
+        )

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import cirq
 
+from cirq_arith._progress import working
 from cirq_arith.formats.wires import wire_order
-from cirq_arith.gates import RippleAdd, primitives
+from cirq_arith.gates import RippleAdd
+from cirq_arith.gates.foreign import elementary
+from cirq_arith.gates.interface import Operations, listed_operations
 
 MAX_CELLS = 30_000_000
 
@@ -18,8 +21,9 @@ def _require_size(qubits: int, gates: int) -> None:
         )
 
 
+@working("Writing")
 def to_jaquzzi(
-    operations: cirq.OP_TREE, *, qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT
+    operations: Operations, *, qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT
 ) -> str:
     """A circuit of NOT gates with any controls, such as a `RippleAdd`, as a jaQuzzi listing.
 
@@ -36,10 +40,10 @@ def to_jaquzzi(
     gate0={NOT:1:1}
     gate1={-:NOT:1}
     """
-    given = list(cirq.flatten_to_ops(operations))
+    given = listed_operations(operations)
     steps: list[cirq.Operation] = []
     measured: set[cirq.Qid] = set()
-    for op in primitives(given):
+    for op in elementary(given):
         if isinstance(op.gate, cirq.MeasurementGate):
             measured.update(op.qubits)
         elif not op.qubits or op.untagged != cirq.X(op.qubits[-1]).controlled_by(*op.qubits[:-1]):

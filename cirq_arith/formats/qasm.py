@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import cirq
 
+from cirq_arith._progress import working
 from cirq_arith.formats.wires import wire_order
+from cirq_arith.gates.conditions import branches
 from cirq_arith.gates.foreign import smaller_gates
-from cirq_arith.gates.interface import primitives
+from cirq_arith.gates.interface import Operations, listed_operations, primitives
 
 _HEADERS = {
     2: ["OPENQASM 2.0;", 'include "qelib1.inc";'],
     3: ["OPENQASM 3.0;", 'include "stdgates.inc";'],
 }
+_MOST_FREE_BITS = 6
 _FIXED = {cirq.H: "h", cirq.X: "x", cirq.CNOT: "cx", cirq.CZ: "cz", cirq.TOFFOLI: "ccx"}
 
 
+@working("Writing")
 def to_qasm(
-    operations: cirq.OP_TREE,
+    operations: Operations,
     *,
     version: int = 3,
     qubit_order: cirq.QubitOrderOrList = cirq.QubitOrder.DEFAULT,
@@ -48,7 +54,7 @@ def to_qasm(
     """
     if version not in _HEADERS:
         raise ValueError(f"The OpenQASM version must be 2 or 3, not {version!r}.")
-    given = list(cirq.flatten_to_ops(operations))
+    given = listed_operations(operations)
     steps = list(primitives(given))
     qubits = wire_order(given, steps, qubit_order)
     names = {qubit: f"q[{index}]" for index, qubit in enumerate(qubits)}
@@ -56,16 +62,61 @@ def to_qasm(
     lines = _HEADERS[version] + [f"// {names[q]} is {json.dumps(str(q))}" for q in qubits]
     if qubits:
         lines.append(f"qreg q[{len(qubits)}];" if version == 2 else f"qubit[{len(qubits)}] q;")
-    measurements = 0
+    records: dict[cirq.MeasurementKey, list[_Record]] = {}
     for op in steps:
         if isinstance(op.gate, cirq.MeasurementGate):
-            wires = [names[qubit] for qubit in op.qubits]
-            lines += _measurement(op.gate, wires, f"m{measurements}", version)
-            measurements += 1
-        else:
-            for name, part in _instructions(op, version):
-                lines.append(f"{name} {','.join(names[qubit] for qubit in part)};")
+            record = _Record(f"m{sum(map(len, records.values()))}", len(op.qubits))
+            records.setdefault(op.gate.mkey, []).append(record)
+            lines += _measurement(op.gate, [names[q] for q in op.qubits], record.name, version)
+            continue
+        for tests, operation in _guarded(op, records, version):
+            for name, part in _instructions(operation, version):
+                line = f"{name} {','.join(names[qubit] for qubit in part)};"
+                for test in reversed(tests):
+                    line = f"if({test}) {line}" if version == 2 else f"if ({test}) {{ {line} }}"
+                lines.append(line)
     return "\n".join(lines) + "\n"
+
+
+class _Record(NamedTuple):
+    """The classical register of one measurement."""
+
+    name: str
+    width: int
+
+
+def _guarded(
+    op: cirq.Operation, records: dict[cirq.MeasurementKey, list[_Record]], version: int
+) -> Iterator[tuple[list[str], cirq.Operation]]:
+    """What to write for `op`, each part with the tests that must all hold for it."""
+    if not op.classical_controls:
+        yield [], op
+        return
+    widths = {key: [record.width for record in made] for key, made in records.items()}
+    for operation, values in branches(op, widths):
+        wanted: dict[_Record, dict[int, int]] = {}
+        for (key, instance, position), value in values.items():
+            record = records[key][instance]
+            wanted.setdefault(record, {})[record.width - 1 - position] = value
+        if version == 3 or not wanted:
+            yield [test for item in wanted.items() for test in _tests(*item)], operation
+            continue
+        # Version 2 compares one whole register, so the bits that do not matter are spelled out.
+        (record, bits), *others = wanted.items()
+        free = [place for place in range(record.width) if place not in bits]
+        if others or len(free) > _MOST_FREE_BITS:
+            raise ValueError(
+                f"OpenQASM 2 can only compare one whole measurement with a number, and {op} needs "
+                "more. Use version=3."
+            )
+        for rest in itertools.product((0, 1), repeat=len(free)):
+            yield _tests(record, bits | dict(zip(free, rest))), operation
+
+
+def _tests(record: _Record, bits: dict[int, int]) -> list[str]:
+    if len(bits) == record.width:
+        return [f"{record.name}=={sum(value << place for place, value in bits.items())}"]
+    return [f"{'!' * (not value)}{record.name}[{place}]" for place, value in bits.items()]
 
 
 def _measurement(
@@ -94,8 +145,7 @@ def _instructions(op: cirq.Operation, version: int) -> Iterator[tuple[str, tuple
         yield "reset", qubits
     elif not cirq.has_unitary(op):
         raise ValueError(
-            f"{op} cannot be written as OpenQASM. Resolve any parameters, and leave out noise "
-            "and classical control."
+            f"{op} cannot be written as OpenQASM. Resolve any parameters, and leave out noise."
         )
     elif not qubits:
         return

@@ -1,21 +1,25 @@
-"""What every gate shares: inverses, controls, work qubits, diagrams and fast simulation."""
+"""What every gate shares: inverses, controls, powers, work qubits and diagrams."""
 
 from __future__ import annotations
 
 import abc
-import functools
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from types import NotImplementedType
 from typing import Any, TypeAlias
 
 import attrs
 import cirq
-import numpy as np
 
-from cirq_arith._values import Exact, Value, binary_places, from_literal, number_text, whole
+from cirq_arith._values import (
+    Exact,
+    Value,
+    from_literal,
+    is_number,
+    number_text,
+    whole,
+)
 from cirq_arith.gates.pieces import Piece
-from cirq_arith.registers import NumberFormat, Qubits, Register, as_qubits
+from cirq_arith.registers import NumberFormat
 
 MAX_GATES = 10_000_000
 
@@ -177,12 +181,27 @@ class RegisterGate(InvertibleGate):
             seen.add(qubit)
         return self.on(*qubits)
 
+    def __pow__(self, exponent: Any) -> InvertibleGate:
+        if not is_number(exponent) or exponent % 1 or abs(exponent) == 1:
+            return super().__pow__(exponent)
+        base = self._inverted() if exponent < 0 else self
+        assert isinstance(base, RegisterGate)
+        return base._repeated(abs(int(exponent)))
+
+    def _repeated(self, times: int) -> RegisterGate:
+        """The gate that does what this one does in `times` turns."""
+        bare = attrs.evolve(self, control_values=())
+        return RepeatedGate(bare, times, control_values=self.control_values)
+
     def _require_size(self, limit: int = MAX_GATES) -> None:
-        if (bound := self._gate_bound()) > limit:
-            raise ValueError(
-                f"{self} has up to {bound:,} gates, and the limit is {limit:,}. "
-                "Use narrower registers or a cutoff."
-            )
+        if (bound := self._gate_bound()) <= limit:
+            return
+        remedy = "Use narrower registers"
+        if hasattr(self, "cutoff"):
+            options = [{"cutoff": cutoff} for cutoff in range(3, 65)]
+            fitting = [o for o in options if attrs.evolve(self, **o)._gate_bound() <= limit]  # type: ignore[arg-type]
+            remedy += f", or cutoff={fitting[-1]['cutoff']} or less" if fitting else ""
+        raise ValueError(f"{self} has up to {bound:,} gates, and the limit is {limit:,}. {remedy}.")
 
     def _negations(self, qubits: Wires) -> list[cirq.Operation]:
         """An X on each control that acts on 0, to go before and after the circuit."""
@@ -250,105 +269,47 @@ class RegisterGate(InvertibleGate):
         return cirq.CircuitDiagramInfo((*controls, str(self), *names[1:], *work))
 
 
-@attrs.frozen(repr=False, slots=False)
-class ArithmeticGate(RegisterGate):
-    """A gate with a classical meaning, which simulates as one permutation while it is exact."""
+def _bare_gate(value: Any) -> RegisterGate:
+    if not isinstance(value, RegisterGate) or value.control_values:
+        raise TypeError(f"Expected one of the library's gates with no controls, not {value!r}.")
+    return value
 
-    @abc.abstractmethod
-    def _result(self, *values: Any) -> np.ndarray:
-        """The first register's new value, before the inverse and modulo its size.
 
-        Each of `values` is an array of a register's whole steps, or a constant.
-        """
-
-    def _is_permutation(self) -> bool:
-        """Whether `_result` is the whole truth about the unitary."""
-        return True
-
-    @functools.cached_property
-    def _out(self) -> NumberFormat:
-        out = next(iter(self._operands().values()))
-        assert isinstance(out, NumberFormat)
-        return out
-
-    def _too_fine(self, step: Exact) -> str:
-        name, places = next(iter(self._operands())), binary_places(step)
-        remedies = [f"Give {name} fraction_bits={places}" if places else "Round the numbers"]
-        if hasattr(self, "inexact"):
-            remedies.append("pass inexact=True to get the nearest value with a chance of over 40%")
-        return (
-            f"{self} adds multiples of {number_text(step)}, but {name} holds multiples of "
-            f"{number_text(self._out.step)}. {', or '.join(remedies)}."
-        )
-
-    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | NotImplementedType:
-        # What a circuit does to work qubits that are not 0 is no part of its arithmetic.
-        if not self._is_permutation() or self._work_given():
-            return NotImplemented
-        count = len(self.control_values)
-        state = np.moveaxis(args.target_tensor, args.axes, range(len(args.axes)))
-        active = state[self.control_values]
-        sizes = [1 << width for width in self._widths()]
-        grids = np.ogrid[tuple(map(slice, sizes))]
-        values = [
-            np.where(slot.signed & (2 * grid >= grid.size), grid - grid.size, grid)
-            if isinstance(slot, NumberFormat)
-            else slot
-            for slot, grid in zip(self._operands().values(), grids)
-        ]
-        # Only the first register changes, so the basis state keeps its column.
-        columns = np.arange(1 << len(args.axes) - count - self._widths()[0])
-        rows = np.broadcast_to(self._result(*values) & sizes[0] - 1, sizes).reshape(sizes[0], -1)
-        images = (rows * len(columns) + columns).ravel()
-        before = active.reshape(len(images), -1)
-        if self.inverse:
-            after = before[images]
-        else:
-            after = np.empty_like(before)
-            after[images] = before
-        active[...] = after.reshape(active.shape)
-        return args.target_tensor
+def _times(value: Any) -> int:
+    return whole(from_literal(value), "times", 0)
 
 
 @attrs.frozen(repr=False, slots=False)
-class WorkGate(ArithmeticGate):
-    """A gate whose circuit may need work qubits.
+class RepeatedGate(RegisterGate):
+    """`gate`, which has no controls of its own, `times` times in a row. `op**3` makes one."""
 
-    Attributes:
-        explicit_work: Whether the work qubits are the gate's last qubits. If not, they come
-            from Cirq's qubit manager when the gate is decomposed.
-    """
+    gate: RegisterGate = attrs.field(converter=_bare_gate)
+    times: int = attrs.field(converter=_times)
 
-    explicit_work: bool = attrs.field(default=False, converter=bool, kw_only=True)
+    def _operands(self) -> dict[str, Slot]:
+        return self.gate._operands()
 
-    @abc.abstractmethod
-    def _forward(
-        self, controls: Wires, registers: Sequence[Wires], work: Wires
-    ) -> Iterable[cirq.Operation]:
-        """The circuit before any inverse."""
+    def _formula(self) -> str:
+        return f"{self.gate}, {self.times} times"
+
+    def _gate_bound(self) -> int:
+        return max(1, self.gate._gate_bound()) * self.times
+
+    def _work_needed(self) -> int:
+        return self.gate._work_needed()
+
+    def _work_given(self) -> int:
+        return self.gate._work_given()
+
+    def _changed(self, qubits: Wires) -> Wires:
+        return self.gate._changed(qubits[len(self.control_values) :])
 
     def _operations(
         self, controls: Wires, registers: Sequence[Wires], work: Wires
-    ) -> Iterable[cirq.Operation]:
-        operations = self._forward(controls, registers, work)
-        return undone(operations) if self.inverse else operations
-
-    def _changed(self, qubits: Wires) -> Wires:
-        # With a cutoff, a gate such as a comparison does not quite restore its operands.
-        return super()._changed(qubits) if getattr(self, "cutoff", None) is None else qubits
-
-    def _work_given(self) -> int:
-        # A cutoff leaves work qubits slightly entangled. Hidden ones must end in exactly 0.
-        return self._work_needed() if self.explicit_work or not self._is_permutation() else 0
-
-    def _bind_with_work(self, registers: Sequence[Wires], work: Qubits | None) -> cirq.Operation:
-        needed = self._work_needed()
-        if work is None or not needed:
-            return self._bind(*registers, Register("_work", needed) if self._work_given() else ())
-        given = as_qubits(work, "work")
-        if len(given) < needed:
-            raise ValueError(
-                f"{self} needs {needed} work qubits, and work has {len(given)}. "
-                "Give more, or leave work out."
-            )
-        return attrs.evolve(self, explicit_work=True)._bind(*registers, given[:needed])
+    ) -> Iterator[cirq.Operation]:
+        changes: dict[str, Any] = {"control_values": [1] * len(controls)}
+        changes |= {"explicit_work": True} if work else {}  # it is borrowed already
+        once = attrs.evolve(self.gate._inverted() if self.inverse else self.gate, **changes)
+        qubits = [*controls, *(qubit for register in registers for qubit in register), *work]
+        for _ in range(self.times):
+            yield once.on(*qubits)

@@ -8,8 +8,16 @@ import dataclasses
 import cirq
 import numpy as np
 
+from cirq_arith._progress import working
+from cirq_arith.gates.foreign import opened
 from cirq_arith.gates.fourier.rotations import batches_of
-from cirq_arith.gates.interface import structure, work_manager
+from cirq_arith.gates.interface import (
+    Operations,
+    is_ours,
+    listed_operations,
+    structure,
+    work_manager,
+)
 from cirq_arith.gates.pieces import FourierPiece, Piece
 from cirq_arith.gates.qudits import QuditWeightedSumGate
 
@@ -19,6 +27,8 @@ MAX_COUNTED_GATES = 100_000_000
 @dataclasses.dataclass(frozen=True)
 class Resources:
     """The size of `cirq.Circuit(primitives(operations))`, before any compilation.
+
+    Composite gates from elsewhere, such as `cirq.qft`, count as their parts.
 
     Attributes:
         qubits: All qubits, work qubits included.
@@ -41,14 +51,23 @@ class _Tally:
     def __init__(self) -> None:
         self.gates: collections.Counter[int] = collections.Counter()
         self.free: dict[cirq.Qid, int] = collections.defaultdict(int)
+        self._manager = work_manager()
+
+    def add_all(self, operations: cirq.OP_TREE) -> None:
+        for part in structure(operations, self._manager, _has_batches, MAX_COUNTED_GATES):
+            self.add(part)
+
+    def _opened(self, op: cirq.Operation) -> list[cirq.Operation] | None:
+        # A qudit's transform and its phase gates are each one gate.
+        is_one_gate = is_ours(op.gate) and not isinstance(op.gate, QuditWeightedSumGate)
+        return None if is_one_gate else opened(op, self._manager)
 
     def add(self, part: cirq.Operation | Piece) -> None:
         if not isinstance(part, cirq.Operation):
             assert isinstance(part, FourierPiece)
             self._add_batches(part)
-        elif isinstance(part.gate, QuditWeightedSumGate):
-            for op in cirq.decompose_once(part):
-                self.add(op)
+        elif (parts := self._opened(part)) is not None:
+            self.add_all(parts)
         else:
             end = max((self.free[qubit] for qubit in part.qubits), default=0) + 1
             self.free.update(dict.fromkeys(part.qubits, end))
@@ -74,7 +93,8 @@ def _has_batches(piece: Piece) -> bool:
     return isinstance(piece, FourierPiece)
 
 
-def resources(operations: cirq.OP_TREE) -> Resources:
+@working("Counting")
+def resources(operations: Operations) -> Resources:
     """The qubits, gates and depth of an operation, of several, or of a circuit.
 
     Fourier gates are counted level by level, so thousands of bits take a moment.
@@ -82,9 +102,8 @@ def resources(operations: cirq.OP_TREE) -> Resources:
     >>> ca.resources(ca.DraperAdd(ca.Register("a", 2048), ca.Register("b", 2048)))
     Resources(qubits=4096, gates=6294528, two_qubit_gates=6290432, multi_qubit_gates=0, depth=8191)
     """
-    tally, top_level = _Tally(), list(cirq.flatten_to_ops(operations))
-    for part in structure(top_level, work_manager(), _has_batches, MAX_COUNTED_GATES):
-        tally.add(part)
+    tally, top_level = _Tally(), listed_operations(operations)
+    tally.add_all(top_level)
     return Resources(
         qubits=len(set(tally.free).union(*(op.qubits for op in top_level))),
         gates=tally.gates.total(),

@@ -13,8 +13,8 @@ Everything is lazy, one level at a time, so a circuit of millions of gates is ne
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import cast
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Protocol, TypeAlias, cast
 
 import cirq
 
@@ -27,9 +27,38 @@ def is_ours(gate: cirq.Gate | None) -> bool:
     return isinstance(gate, InvertibleGate)
 
 
+class HasCircuit(Protocol):
+    """A `CompiledCircuit`, which stands for its circuit wherever one is taken."""
+
+    @property
+    def circuit(self) -> cirq.Circuit: ...
+
+
+Operations: TypeAlias = "cirq.OP_TREE | HasCircuit"
+
+
+def listed_operations(operations: Operations) -> list[cirq.Operation]:
+    """The operations of a tree, a circuit or a compiled circuit."""
+    return list(cirq.flatten_to_ops(_tree(operations)))
+
+
+def _tree(operations: Any) -> cirq.OP_TREE:
+    is_tree = isinstance(operations, cirq.Operation | Iterable)
+    return operations if is_tree else getattr(operations, "circuit", operations)
+
+
 def work_manager() -> cirq.QubitManager:
     """A qubit manager that hands the same work qubits to one operation after another."""
     return cirq.GreedyQubitManager(prefix="_ancilla", maximize_reuse=True)
+
+
+def control_patterns(op: cirq.Operation) -> list[dict[cirq.Qid, int]]:
+    """The disjoint patterns on which a `cirq.ControlledGate` acts, on the qubits that matter."""
+    assert isinstance(op.gate, cirq.ControlledGate)
+    values = op.gate.control_values
+    if isinstance(values, cirq.ProductOfSums):
+        return [{q: allowed[0] for q, allowed in zip(op.qubits, values) if len(allowed) == 1}]
+    return [dict(zip(op.qubits, pattern)) for pattern in values.expand()]
 
 
 def whole_gates(operations: cirq.OP_TREE, limit: int = MAX_GATES) -> Iterator[cirq.Operation]:
@@ -40,9 +69,20 @@ def whole_gates(operations: cirq.OP_TREE, limit: int = MAX_GATES) -> Iterator[ci
     """
     for op in cirq.flatten_to_ops(operations):
         gate = op.gate
-        if isinstance(gate, cirq.ControlledGate) and isinstance(gate.sub_gate, RegisterGate):
-            gate = gate.sub_gate.controlled(None, gate.control_values, gate.control_qid_shape)
-        if isinstance(gate, RegisterGate):
+        controls_ours = isinstance(gate, cirq.ControlledGate) and is_ours(gate.sub_gate)
+        if (
+            controls_ours
+            and isinstance(gate, cirq.ControlledGate)
+            and set(cirq.qid_shape(op)) == {2}
+        ):
+            inner_op = gate.sub_gate.on(*op.qubits[gate.num_controls() :])
+            for pattern in control_patterns(op):
+                values = list(pattern.values())
+                controlled = inner_op.controlled_by(*pattern, control_values=values)
+                yield from (
+                    whole_gates(controlled, limit) if is_ours(controlled.gate) else [controlled]
+                )
+        elif isinstance(gate, RegisterGate):
             gate._require_size(limit)
             yield gate.on(*op.qubits)
         elif isinstance(inner := op.untagged, cirq.CircuitOperation) and not inner.repeat_until:
@@ -59,6 +99,11 @@ def structure(
 ) -> Iterator[cirq.Operation | Piece]:
     """The operations, with the library's gates replaced by `wanted` pieces and plain gates."""
     for op in whole_gates(operations, limit):
+        if op.classical_controls:
+            parts = structure(op.without_classical_controls(), manager, None, limit)
+            conditions = sorted(op.classical_controls, key=str)
+            yield from (cast(cirq.Operation, p).with_classical_controls(*conditions) for p in parts)
+            continue
         if not isinstance(op.gate, RegisterGate):
             yield op
             continue
@@ -74,7 +119,7 @@ def plain_gates(operations: cirq.OP_TREE, manager: cirq.QubitManager) -> Iterato
     return cast(Iterator[cirq.Operation], structure(operations, manager, None))
 
 
-def primitives(operations: cirq.OP_TREE) -> Iterator[cirq.Operation]:
+def primitives(operations: Operations) -> Iterator[cirq.Operation]:
     """The operations with the library's gates replaced by the textbook's.
 
     Those are H, X, CNOT, Toffoli, SWAP and powers of Z, CZ and CCZ, with more controls where the
@@ -87,7 +132,7 @@ def primitives(operations: cirq.OP_TREE) -> Iterator[cirq.Operation]:
                 │           │
     a_1: ───────@^0.5───H───×───
     """
-    return plain_gates(operations, work_manager())
+    return plain_gates(_tree(operations), work_manager())
 
 
 def work_qubits(operations: cirq.OP_TREE) -> int:

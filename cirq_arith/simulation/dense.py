@@ -2,12 +2,15 @@
 
 import sys
 import time
+from collections.abc import Callable, Mapping
 
 import cirq
 import numpy as np
 
+from cirq_arith._progress import Work, working
 from cirq_arith.simulation import limits
 from cirq_arith.simulation.fusion import fuse_blocks, fuse_runs
+from cirq_arith.simulation.trajectories import NumpyTrajectories
 
 METHODS = ("auto", "density_matrix", "trajectories")
 
@@ -17,6 +20,7 @@ _QUICK_QUBITS = 7
 _ENTRIES_PER_SHOT = 10
 # Measured on one core, for each amplitude and two-qubit gate of a wide circuit.
 _SECONDS_PER_STEP = 7e-10
+_NUMPY_SECONDS_PER_STEP = 6e-8
 _CHUNK_SECONDS = 2.0
 
 
@@ -43,7 +47,7 @@ def choose_method(qubits: int, shots: int) -> str:
 
 
 class NoisySimulator(cirq.SimulatesSamples):
-    """Cirq's density matrix or qsim's trajectories, for circuits that end in one measurement.
+    """Cirq's density matrix or trajectories, for circuits that end in one measurement.
 
     Attributes:
         last_method: "density_matrix" or "trajectories", or None before the first run.
@@ -68,6 +72,10 @@ class NoisySimulator(cirq.SimulatesSamples):
     def _run(
         self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
     ) -> dict[str, np.ndarray]:
+        with working("Simulating", show=self._progress, log=True):
+            return self._sample(circuit, repetitions)
+
+    def _sample(self, circuit: cirq.AbstractCircuit, repetitions: int) -> dict[str, np.ndarray]:
         qubits = sorted(circuit.all_qubits())
         method = choose_method(len(qubits), repetitions) if self.method == "auto" else self.method
         check_width(len(qubits), method)
@@ -83,36 +91,38 @@ class NoisySimulator(cirq.SimulatesSamples):
         return self._trajectories(noisy, repetitions, entanglers * 2 ** len(qubits))
 
     def _trajectories(self, noisy: cirq.Circuit, shots: int, steps: int) -> dict[str, np.ndarray]:
-        import qsimcirq
-        import tqdm
-
-        simulator = qsimcirq.QSimSimulator(seed=self._random, circuit_memoization_size=1)
-        if all(cirq.has_unitary(op) or cirq.is_measurement(op) for op in noisy.all_operations()):
-            return dict(simulator.run(noisy, repetitions=shots).records)  # one state serves all
-        if self._progress and (minutes := shots * steps * _SECONDS_PER_STEP / 60) >= 2:
+        is_noisy = not all(map(_is_certain, noisy.all_operations()))
+        sample, batch, seconds_per_step = self._trajectory_sampler(noisy)
+        if self._progress and is_noisy and (minutes := shots * steps * seconds_per_step / 60) >= 2:
             duration = f"{minutes:.0f} minutes" if minutes < 120 else f"{minutes / 60:,.0f} hours"
             print(
                 f"{shots:,} noisy shots of {len(noisy.all_qubits())} qubits will take roughly "
                 f"{duration}. The time is in proportion to the shots, and doubles with each qubit.",
                 file=sys.stderr,
             )
-        # qsim draws a seed for each shot, so the sizes of the chunks do not change the result.
-        chunks = []
-        done, size = 0, 1 if self._progress else shots
-        with tqdm.tqdm(
-            desc="Simulating",
-            total=shots,
-            unit="shot",
-            disable=not self._progress,
-            delay=5,
-            mininterval=0.5 if sys.stderr.isatty() else 15,
-            leave=False,
-        ) as bar:
-            while done < shots:
-                size, start = min(size, shots - done), time.monotonic()
-                chunks.append(simulator.run(noisy, repetitions=size).records)
-                done += size
-                bar.update(size)
+        # qsim draws a seed for each shot, so the sizes of its chunks do not change the result.
+        chunks, size = [], batch or (1 if self._progress and is_noisy else shots)
+        with working(Work("Simulating", shots, "shot")) as work:
+            while work.done < shots:
+                size, start = min(size, shots - work.done), time.monotonic()
+                chunks.append(sample(size))
+                work.done += size
                 seconds = max(time.monotonic() - start, 1e-3)
-                size = max(size, int(size * _CHUNK_SECONDS / seconds))
+                size = batch or max(size, int(size * _CHUNK_SECONDS / seconds))
         return {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
+
+    def _trajectory_sampler(
+        self, noisy: cirq.Circuit
+    ) -> tuple[Callable[[int], Mapping[str, np.ndarray]], int | None, float]:
+        """A function from shots to records, the size of chunk that it needs, and its speed."""
+        try:
+            import qsimcirq
+        except ImportError:
+            own = NumpyTrajectories(noisy, self._random)
+            return own.sample, own.batch, _NUMPY_SECONDS_PER_STEP
+        qsim = qsimcirq.QSimSimulator(seed=self._random, circuit_memoization_size=1)
+        return lambda shots: qsim.run(noisy, repetitions=shots).records, None, _SECONDS_PER_STEP
+
+
+def _is_certain(op: cirq.Operation) -> bool:
+    return cirq.has_unitary(op) or cirq.is_measurement(op)

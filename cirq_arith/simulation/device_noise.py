@@ -5,9 +5,12 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import math
+import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import cirq
+
+from cirq_arith.gates.foreign import is_composite
 
 
 @dataclasses.dataclass(frozen=True)
@@ -104,6 +107,14 @@ def real_gates(moment: cirq.Moment) -> list[cirq.Operation]:
     return [op for op in moment if not (cirq.is_measurement(op) or is_virtual(op))]
 
 
+def unknown_gate(op: cirq.Operation) -> ValueError:
+    """The error for an operation that a device's noise model has no figure for."""
+    return ValueError(
+        f"The device has no {textwrap.shorten(str(op), 120)}, so its noise model would make the "
+        "result look too good. Use compile_for(circuit, target).circuit, or a LocalSampler."
+    )
+
+
 class DeviceNoise(cirq.NoiseModel):
     """Depolarizing after each gate, decay on idle qubits and bit flips before readout.
 
@@ -115,8 +126,10 @@ class DeviceNoise(cirq.NoiseModel):
         calibration: Mapping[cirq.Qid, QubitCalibration],
         coupler_error: Callable[[cirq.Qid, cirq.Qid], float],
         durations: Durations,
+        is_one_entangler: Callable[[cirq.Gate], bool],
         scale: float,
     ) -> None:
+        self._is_one_entangler = is_one_entangler
         self._calibration = {qubit: entry.scaled(scale) for qubit, entry in calibration.items()}
         self._coupler_error = coupler_error
         self._durations = durations
@@ -125,8 +138,9 @@ class DeviceNoise(cirq.NoiseModel):
     def noisy_moment(self, moment: cirq.Moment, system_qubits: Sequence[cirq.Qid]) -> cirq.OP_TREE:
         if self.is_virtual_moment(moment):
             return moment
-        if strangers := moment.qubits - self._calibration.keys():
-            raise ValueError(f"{min(strangers)} is not on the device. Use compile_for first.")
+        for op in moment:
+            if not self._calibration.keys() >= set(op.qubits) or not self._knows(op):
+                raise unknown_gate(op)
         measured = [q for op in moment if cirq.is_measurement(op) for q in op.qubits]
         time, waits = self._durations.waits(moment)
         waits = {q: waits.get(q, (0, time)) for q in system_qubits if q not in measured}
@@ -140,9 +154,16 @@ class DeviceNoise(cirq.NoiseModel):
         ]
         return [*_virtual(before), moment, *_virtual(after)]
 
+    def _knows(self, op: cirq.Operation) -> bool:
+        """Whether the error of one gate is all that `op` would suffer on the device."""
+        gate = op.without_classical_controls().gate
+        if gate is None or is_composite(op):
+            return False
+        if len(op.qubits) < 2 or cirq.is_measurement(gate):
+            return True
+        return len(op.qubits) == 2 and (not cirq.has_unitary(gate) or self._is_one_entangler(gate))
+
     def _depolarizing(self, op: cirq.Operation) -> Iterator[cirq.Operation]:
-        if len(op.qubits) > 2:
-            raise ValueError(f"{op} is no native gate, so it has no error rate. Use compile_for.")
         if len(op.qubits) == 2:
             error = min(self._coupler_error(*op.qubits) * self._scale, 15 / 16)
         else:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import cirq
 import numpy as np
 
-from cirq_arith.gates.interface import is_ours, primitives
+from cirq_arith.gates.foreign import elementary, is_composite
 from cirq_arith.simulation.noise import GateNoise
 
 
@@ -19,15 +19,15 @@ def noisy_operations(
     many moments as that gate needs.
     """
     if noise == cirq.NO_NOISE:
-        yield from _elementary(circuit)
+        yield from elementary(circuit)
     elif isinstance(noise, GateNoise):  # needs no moments, so millions of gates are never stored
-        for op in _elementary(circuit):
+        for op in elementary(circuit):
             yield from noise.noisy_operation(op)
     else:
         moments: list[cirq.Moment] = []
         for moment in circuit:
-            composite = any(map(_is_composite, moment))
-            moments += cirq.Circuit(_elementary(moment)) if composite else [moment]
+            composite = any(map(is_composite, moment))
+            moments += cirq.Circuit(elementary(moment)) if composite else [moment]
         if type(noise) is cirq.ConstantQubitNoiseModel and cirq.has_kraus(noise.qubit_noise_gate):
             yield from _with_constant_noise(moments, noise)
         else:
@@ -64,31 +64,3 @@ def _with_constant_noise(
                     yield cirq.GateOperation(gate if times == 1 else repeated(times), [qubit])
                     applied[qubit] = due
             yield op
-
-
-def _elementary(operations: cirq.OP_TREE) -> Iterator[cirq.Operation]:
-    for op in primitives(operations):
-        parts = cirq.decompose_once(op, None) if _is_composite(op) else None
-        if parts is None:
-            yield op
-        else:
-            yield from _elementary(parts)
-
-
-def _is_composite(op: cirq.Operation) -> bool:
-    """Whether an operation stands for a circuit, rather than for one gate of a device."""
-    gate = op.gate
-    if isinstance(gate, cirq.EigenGate):
-        return False
-    if gate is None:
-        return isinstance(op.untagged, cirq.CircuitOperation) and not op.untagged.repeat_until
-    if isinstance(gate, cirq.ControlledGate):
-        gate = gate.sub_gate
-    if is_ours(gate) or isinstance(gate, cirq.QuantumFourierTransformGate):
-        return True
-    if isinstance(gate, cirq.PhaseGradientGate):
-        return gate.num_qubits() > 1
-    is_one_gate = isinstance(
-        gate, cirq.EigenGate | cirq.CSwapGate | cirq.WaitGate | cirq.IdentityGate
-    )
-    return gate.num_qubits() > 2 and not is_one_gate

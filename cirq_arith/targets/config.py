@@ -182,7 +182,8 @@ def _described(config: Table, name: str, topology: str) -> Target:
     if topology == "grid":
         rows = config.count("rows", MAX_QUBITS)
         qubits = cirq.GridQubit.rect(rows, config.count("columns", MAX_QUBITS // rows))
-        pairs = [(q, other) for q in qubits for other in sorted(q.neighbors(qubits)) if q < other]
+        cells = set(qubits)
+        pairs = [(q, other) for q in qubits for other in sorted(q.neighbors() & cells) if q < other]
     else:
         qubits, pairs = cirq.LineQubit.range(config.count("qubits", MAX_QUBITS)), []
     calibration, couplers = dict.fromkeys(qubits, typical), dict.fromkeys(pairs, two_qubit)

@@ -99,7 +99,7 @@ def bundled_noise_model(processor: str, scale: float) -> cirq.NoiseModel:
 
 def noise_model(data: cirq_google.GoogleNoiseProperties, scale: float) -> cirq.NoiseModel:
     """Google's noise model, with every error rate times `scale`."""
-    import cirq_google
+    from cirq_arith.targets.google_noise import CheckedGoogleNoise
 
     if scale != 1:
         qubits = {qubit: qubit_calibration(data, qubit).scaled(scale) for qubit in data.qubits}
@@ -118,4 +118,4 @@ def noise_model(data: cirq_google.GoogleNoiseProperties, scale: float) -> cirq.N
                 for op, gate in data.fsim_errors.items()
             },
         )
-    return cirq_google.NoiseModelFromGoogleNoiseProperties(data)
+    return CheckedGoogleNoise(data)

@@ -116,7 +116,9 @@ class Target:
         pair = (first, second) if first < second else (second, first)
         error = self.coupler_errors.get(pair, self.all_to_all_error)
         if error is None:
-            raise ValueError(f"{self.name} has no coupler between {first} and {second}.")
+            raise ValueError(
+                f"{self.name} has no coupler between {first} and {second}. Use compile_for."
+            )
         return error
 
     def validate(self, circuit: cirq.AbstractCircuit) -> None:
@@ -153,6 +155,8 @@ class Target:
     def noise_model(self, scale: float = 1.0) -> cirq.NoiseModel:
         """The device's noise on a compiled circuit, readout included.
 
+        The model raises a `ValueError` for any gate that it has no error for.
+
         Args:
             scale: Multiplies every error rate. 0 is no noise.
         """
@@ -164,7 +168,19 @@ class Target:
             return google.bundled_noise_model(self.bundled_processor, scale)
         if self.google_processor:
             return google.noise_model(google.properties_of(self), scale)
-        return DeviceNoise(self.calibration, self.coupler_error, self.durations, scale)
+        return DeviceNoise(
+            self.calibration, self.coupler_error, self.durations, self._is_one_entangler, scale
+        )
+
+    def _is_one_entangler(self, gate: cirq.Gate) -> bool:
+        """Whether a two-qubit gate is the entangler, but for one-qubit gates."""
+        if self._is_native(gate):
+            return True
+        found = abs(cirq.kak_vector(cirq.unitary(gate)))
+        own = {"zz": [found[0], 0, 0], "cz": [math.pi / 4, 0, 0]}
+        return cirq.approx_eq(
+            list(found), own.get(self.entangler, [math.pi / 8] * 2 + [0]), atol=1e-9
+        )
 
     def on_qubits(self, qubits: Iterable[cirq.Qid]) -> Target:
         """The part of the device that is on `qubits`, to pin a circuit to them."""

@@ -190,11 +190,10 @@ def test_circuits_with_nothing_to_do(target):
             device([cirq.LineQubit.range(2), cirq.LineQubit.range(2, 4)]),
             "2 that are conn",
         ),
-        ([a.measure(), ca.QFT(a)], WILLOW, "after it is measured"),
         (cirq.X(a[0]) ** sympy.Symbol("t"), WILLOW, "unresolved parameters t"),
         (cirq.depolarize(0.1).on(a[0]), WILLOW, "no noise"),
-        (cirq.reset(a[0]), WILLOW, "reset"),
-        ([b.measure(), cirq.X(a[0]).with_classical_controls("b")], WILLOW, "classical control"),
+        (cirq.X(a[0]).with_classical_controls("b"), WILLOW, "not measured before it"),
+        ([b.measure(), cirq.reset(a[0]).with_classical_controls("b")], WILLOW, "only a unitary"),
     ],
 )
 def test_refusals(operations, target, message):

@@ -4,7 +4,9 @@ import concurrent.futures
 import dataclasses
 import multiprocessing
 import os
+import re
 import shutil
+import types
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +14,7 @@ import pandas as pd
 import pytest
 
 import cirq_arith as ca
-from cirq_arith.experiments import running
+from cirq_arith.experiments import executors, running
 from tests.experiments.serial import SerialExecutor, point, sweep
 
 OPTIONS = {
@@ -186,3 +188,66 @@ def test_bad_options_are_refused_before_anything_is_written(out, options, cause)
     with pytest.raises(ValueError, match=cause):
         sweep(**{"bits": 4, "rate": 0.01} | options, out=out)
     assert not os.listdir(out.parent)
+
+
+def test_a_width_that_no_connected_part_holds_is_refused_before_any_row(tmp_path):
+    whole = ca.load_target("example_grid")
+    split = whole.on_qubits(q for q in whole.qubits if q.row in (1, 3))
+    with pytest.raises(ValueError, match=r"add on 4 bits needs 8 qubits.* 6 that are connected"):
+        ca.sweep(bits=[2, 3, 4], target=split, out=tmp_path / "split.csv")
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_point_that_is_refused_midway_is_named_and_the_rest_finish(tmp_path, monkeypatch):
+    def picky(point, usual=running.evaluate):
+        if point.workload.bits == 2:
+            raise ValueError("No memory is free.")
+        return usual(point)
+
+    options = {"bits": [2, 3, 4], "rate": 0.01, "shots": 10, "out": tmp_path / "some.csv"}
+    with concurrent.futures.ThreadPoolExecutor(1) as pool, monkeypatch.context() as patch:
+        patch.setattr(running, "evaluate", picky)
+        with pytest.raises(ValueError, match=r"add on 2 bits, cutoff full.*No memory is free"):
+            ca.sweep(**options, executor=pool)
+    assert ca.read_sweep(options["out"])["bits"].tolist() == [3, 4]
+    assert len(ca.sweep(**options, workers=1)) == 3
+
+
+@pytest.mark.parametrize("name", ["lab;v2", 'a,"b"; =1+1', "x;'y", "می‌خواهم"])
+def test_a_targets_name_is_kept_and_never_a_formula(tmp_path, name):
+    target, path = dataclasses.replace(ca.load_target("ionq_forte"), name=name), tmp_path / "n.csv"
+    for _ in range(2):
+        table = ca.sweep(bits=1, target=target, out=path, workers=1)
+        assert table["noise"][0] == ca.read_sweep(path)["noise"][0] == f"target:{name}"
+    assert name in ca.plot_sweep(table).subfigs[0].get_suptitle()
+    assert not re.search(r";\s*=", path.read_text(encoding="utf-8"))
+
+
+def test_a_finished_sweep_needs_no_lock(tmp_path, monkeypatch):
+    def read_only(*_):
+        raise PermissionError(13, "Permission denied")
+
+    options = {"bits": 2, "rate": 0.01, "shots": 10, "workers": 1}
+    table = ca.sweep(**options, out=tmp_path / "done.csv")
+    monkeypatch.setattr("filelock.FileLock.acquire", read_only)
+    assert ca.sweep(**options, out=tmp_path / "done.csv").equals(table)
+    with pytest.raises(OSError, match=r"new\.csv, since its folder cannot be written to"):
+        ca.sweep(**options, out=tmp_path / "new.csv")
+
+
+def test_a_full_disk_leaves_the_old_picture(tmp_path, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    table, picture = ca.sweep(bits=2, rate=0.01, shots=10, workers=1), tmp_path / "old.png"
+    picture.write_bytes(b"old")
+    monkeypatch.setattr("os.fsync", full)
+    with pytest.raises(OSError, match=r"No space left.*old\.png"):
+        ca.plot_sweep(table, out=picture)
+    assert picture.read_bytes() == b"old" and list(tmp_path.iterdir()) == [picture]
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
+    monkeypatch.setattr(executors, "sys", types.SimpleNamespace(platform="win32"))
+    with executors.local_executor(128) as pool:
+        assert pool._max_workers == 61

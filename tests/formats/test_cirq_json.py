@@ -10,7 +10,9 @@ from tests.formats.stored_values import VALUES, a
 
 def test_version_1_opens_and_covers_every_gate():
     assert cirq.read_json(Path(__file__).parent / "fixtures/version_1.json") == VALUES
-    stored = {type(value.gate).__name__ for value in VALUES if isinstance(value, cirq.Operation)}
+    later = cirq.read_json(Path(__file__).parent / "fixtures/version_1_powers.json")
+    assert later == [ca.RippleAdd(ca.Register("a", 2), 1) ** -3]
+    stored = {type(op.gate).__name__ for op in [*VALUES, *later] if isinstance(op, cirq.Operation)}
     assert stored == {name for name in ca.__all__ if name.endswith("Gate")}
 
 

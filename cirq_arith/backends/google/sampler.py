@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import cirq
 
+from cirq_arith._progress import working
 from cirq_arith.backends import readout
 from cirq_arith.backends.google.engines import Connection, plain_errors, virtual_engine
 from cirq_arith.backends.sampler import Program, TargetSampler, Task
@@ -38,7 +39,7 @@ class GoogleSampler(TargetSampler):
         snapshot_id: The snapshot to use, instead of a run.
         config_name: The configuration within the run or snapshot.
         seed: Makes runs on the default engine repeatable.
-        progress: Whether a long run on the default engine shows its progress on standard error.
+        progress: Whether a long run shows its progress on standard error.
 
     Attributes:
         processor: The engine's processor.
@@ -56,7 +57,7 @@ class GoogleSampler(TargetSampler):
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         progress: bool = True,
     ) -> None:
-        super().__init__(target)
+        super().__init__(target, progress)
         own_processor = self.target.google_processor
         processor_id = processor_id or own_processor
         self._virtual = engine is None
@@ -90,7 +91,7 @@ class GoogleSampler(TargetSampler):
         from cirq_google.engine import engine_validator
 
         self._connection.device.validate_circuit(task.circuit)
-        instead = "Use narrower registers or a cutoff."
+        instead = "Use narrower registers."
         duration = task.compiled.cost.duration_ns
         if duration > MAX_DURATION_NS:
             raise ValueError(
@@ -105,7 +106,7 @@ class GoogleSampler(TargetSampler):
             raise ValueError(f"Google's engine would refuse this: {error} {instead}") from None
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
-        with plain_errors():
+        with plain_errors(), working("Running", show=self._progress, log=True):
             runs = self._connection.sampler().run_batch(
                 [task.circuit for task in tasks], repetitions=[task.shots for task in tasks]
             )

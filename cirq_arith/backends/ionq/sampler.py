@@ -65,7 +65,7 @@ class IonQSampler(TargetSampler):
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         progress: bool = True,
     ) -> None:
-        super().__init__(target)
+        super().__init__(target, progress)
         ionq = self.target.ionq
         if ionq is None:
             raise ValueError(f"{self.target.name} is not an IonQ target. Try ionq_forte.")
@@ -75,6 +75,12 @@ class IonQSampler(TargetSampler):
                 raise ValueError("Debiasing is for QPU jobs, not for the simulator.")
             self.backend = backend
             self.noise_model = noise_model or ionq.noise_model or "ideal"
+            if not (noise_model or ionq.noise_model):
+                warnings.warn(
+                    f"{self.target.name} names no noise model at IonQ, so the simulator adds no "
+                    "noise. Choose one, such as forte-1.",
+                    stacklevel=2,
+                )
             # A noise model knows only the pulses of its own machine.
             if gate := ion_gate_of(noise_model):
                 self.target = systems.with_ion_gate(self.target, gate)
@@ -105,7 +111,6 @@ class IonQSampler(TargetSampler):
         self._timeout = check_timeout(timeout)
         self._random = cirq.value.parse_random_state(seed)
         self._seeded = seed is not None
-        self._progress = progress
         self._latest_news: list[str] = []
 
     def estimate_cost(self, program: Program, repetitions: int = 1) -> float | None:
@@ -212,7 +217,7 @@ class IonQSampler(TargetSampler):
         if (size := len(encoded(self._body(task, records.new_name(), 2**31)))) > MAX_BODY_BYTES:
             raise ValueError(
                 f"The request would be {size / 1e6:.1f} MB, and IonQ takes at most "
-                f"{MAX_BODY_BYTES / 1e6:g} MB. Use narrower registers or a cutoff."
+                f"{MAX_BODY_BYTES / 1e6:g} MB. Use narrower registers."
             )
         if self.debiasing and task.shots < DEBIASING_SHOTS:
             raise ValueError(f"Debiasing needs at least {DEBIASING_SHOTS} shots, not {task.shots}.")

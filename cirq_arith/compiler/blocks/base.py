@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import abc
+from collections.abc import Iterable
 
-from cirq_arith.compiler.steps import Step
+from cirq_arith.compiler.steps import Step, without_cancelling_cnots
 from cirq_arith.targets.target import Entangler
 
 
@@ -18,3 +19,8 @@ class Block(abc.ABC):
     @abc.abstractmethod
     def steps(self, entangler: Entangler) -> list[Step]:
         """Its cheapest steps where all wires are coupled."""
+
+
+def all_steps(blocks: Iterable[Block], entangler: Entangler) -> list[Step]:
+    """The steps of blocks in a row, where all wires are coupled."""
+    return without_cancelling_cnots(step for block in blocks for step in block.steps(entangler))

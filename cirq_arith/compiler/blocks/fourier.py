@@ -47,27 +47,32 @@ class Fourier(Block):
         before: The cutoff of the QFT, at most the width, or 0 if there is no QFT.
         after: The same for the inverse.
         phases: The turn on each parity. A parity has at most one wire of the target.
+        pair_turns: For transforms that are not the library's own, the turn of each controlled
+            phase, by whether it is the inverse's, its higher wire and its lower one.
     """
 
     target: tuple[int, ...]
     before: int = 0
     after: int = 0
     phases: dict[frozenset[int], Fraction] = dataclasses.field(default_factory=dict)
+    pair_turns: dict[tuple[bool, int, int], Fraction] | None = None
     _arrivals: dict[int, None] = dataclasses.field(default_factory=dict)
 
     def add_rotation(self, wires: Sequence[int], turns: Fraction) -> None:
         """Adds a phase where all `wires` are 1."""
         self._arrivals.update(dict.fromkeys(wires))
         for subset, share in parity_phases(wires, turns):
-            self._add_phase(subset, share)
+            self.add_parity(subset, share)
 
-    def _add_phase(self, wires: Sequence[int], turns: Fraction) -> None:
+    def add_parity(self, wires: Sequence[int], turns: Fraction) -> None:
+        """Adds a phase where the parity of `wires` is odd."""
+        self._arrivals.update(dict.fromkeys(wires))
         parity = frozenset(wires)
         total = self.phases[parity] = rotations.reduced(self.phases.get(parity, 0) + turns)
         if not total or (2 * total == 1 and len(parity) > 1):
             del self.phases[parity]
             for wire in wires if total else ():  # half a turn is a Z on each wire
-                self._add_phase([wire], total)
+                self.add_parity([wire], total)
 
     def trim(self) -> None:
         """Drops the lowest bits of the target while nothing is added to them."""
@@ -95,7 +100,12 @@ class Fourier(Block):
 
     def _transform(self, inverse: bool) -> Iterator[tuple[list[int], Fraction | None]]:
         cutoff = self.after if inverse else self.before
-        return batch_rotations(rotations.transform(self.target, cutoff, inverse) if cutoff else ())
+        gates = batch_rotations(rotations.transform(self.target, cutoff, inverse) if cutoff else ())
+        for wires, turns in gates:
+            if turns is None or self.pair_turns is None:
+                yield wires, turns
+            elif own := self.pair_turns.get((inverse, wires[0], wires[1])):
+                yield wires, own
 
     def steps(self, entangler: Entangler) -> list[Step]:
         def transform(inverse: bool) -> Iterator[Step]:

@@ -5,21 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import cirq
+import numpy as np
 
-from cirq_arith.compiler.blocks.base import Block
+from cirq_arith.compiler.blocks.base import Block, all_steps
+from cirq_arith.compiler.blocks.controls import controlled_unitary
+from cirq_arith.compiler.blocks.deferring import MAX_GATES, Deferred
 from cirq_arith.compiler.blocks.fourier import Fourier, batch_rotations
 from cirq_arith.compiler.blocks.ripple import Cuccaro
 from cirq_arith.compiler.blocks.toffoli import Gates, doubly_controlled_phase
+from cirq_arith.compiler.pricing import with_free_swaps
 from cirq_arith.compiler.steps import Step, controlled_phase, cx, turn
-from cirq_arith.gates import QFT
-from cirq_arith.gates.foreign import smaller_gates
-from cirq_arith.gates.interface import changed_qubits, structure, whole_gates, work_manager
+from cirq_arith.gates.foreign import Controlled, as_controlled, as_our_qft, smaller_gates
+from cirq_arith.gates.interface import structure, work_manager
 from cirq_arith.gates.pieces import CuccaroPiece, FourierPiece, Piece
 from cirq_arith.targets.target import Entangler
 
-MAX_GATES = 1_000_000
-# A rotation on k wires is 2**k - 1 parities. With more controls, Cirq's decomposition is smaller.
+# A rotation on k wires is 2**k - 1 parities. With more controls, `controls.py` is cheaper.
 _MAX_CONTROLS = 4
+_NOT = cirq.unitary(cirq.X)
 
 
 def plain_steps(op: cirq.Operation, wires: Sequence[int]) -> list[Step]:
@@ -38,46 +41,38 @@ def _has_block(piece: Piece) -> bool:
     return not isinstance(piece, FourierPiece) or piece.controls <= _MAX_CONTROLS
 
 
-def _only_reads(op: cirq.Operation, qubit: cirq.Qid) -> bool:
-    """Whether a measurement of `qubit` gives the same before and after `op`."""
-    if (changed := changed_qubits(op)) is not None:
-        return qubit not in changed
-    small = len(op.qubits) <= 3 and cirq.has_unitary(op)
-    return small and cirq.definitely_commutes(op, cirq.Z(qubit))
-
-
 class BlockCircuit:
     """A circuit as blocks on numbered wires.
 
     A SWAP only renames wires, so a qubit may end on another wire than it starts on.
 
     Attributes:
-        start: The wire of each qubit, work qubits included, at the start.
+        circuit: What was read.
+        start: The wire of each qubit, fresh and work qubits included, at the start.
         end: The same at the end.
-        blocks: The unitary part.
-        measurements: The measurements, which follow it.
+        blocks: The gates.
     """
 
-    def __init__(self, circuit: cirq.AbstractCircuit, entangler: Entangler) -> None:
-        self.start = {qubit: wire for wire, qubit in enumerate(sorted(circuit.all_qubits()))}
+    def __init__(self, circuit: Deferred, entangler: Entangler) -> None:
+        self.circuit = circuit
+        qubits = [*sorted(circuit.holder), *circuit.fresh]
+        self.start = {qubit: wire for wire, qubit in enumerate(qubits)}
         self.end = dict(self.start)
         self.blocks: list[Block] = []
-        self.measurements: list[cirq.Operation] = []
         self._entangler = entangler
         self._manager = work_manager()
-        measured: set[cirq.Qid] = set()
-        for op in whole_gates(circuit.all_operations(), MAX_GATES):
-            for qubit in sorted(measured.intersection(op.qubits)):
-                if not _only_reads(op, qubit):
-                    raise ValueError(
-                        f"{op} acts on {qubit} after it is measured, and devices measure only "
-                        "once, at the end. Move the measurement, or apply cirq.defer_measurements."
-                    )
-            measured.update(op.qubits if isinstance(op.gate, cirq.MeasurementGate) else ())
-            self._read(op)
+        self._read(circuit.gates)
         for block in self.blocks:
             if isinstance(block, Fourier):
                 block.trim()
+
+    def take_free_swaps(self) -> None:
+        """Makes the circuit plain steps, if leaving some wires exchanged then saves gates."""
+        steps, moved = with_free_swaps(all_steps(self.blocks, self._entangler), self._entangler)
+        if moved:
+            self.blocks = []
+            self._add(steps)
+            self.end = {qubit: moved.get(wire, wire) for qubit, wire in self.end.items()}
 
     def _wires(self, qubits: Iterable[cirq.Qid]) -> list[int]:
         wires = []
@@ -98,23 +93,20 @@ class BlockCircuit:
 
     def _read_operation(self, op: cirq.Operation) -> None:
         gate, wires = op.gate, self._wires(op.qubits)
-        if isinstance(gate, cirq.MeasurementGate):
-            self.measurements.append(op)
-        elif isinstance(gate, cirq.WaitGate) or not cirq.has_unitary(op):
+        if isinstance(gate, cirq.WaitGate) or not cirq.has_unitary(op):
             raise ValueError(
-                f"{op} cannot be compiled: compile_for takes unitary gates and final "
-                "measurements, with no noise, reset, wait or classical control."
+                f"{op} cannot be compiled: compile_for takes unitary gates, measurements, resets "
+                "and classical control, with no noise or wait. Leave it out."
             )
-        elif wires and not isinstance(gate, cirq.IdentityGate):
+        if wires and not isinstance(gate, cirq.IdentityGate):
             self._read_foreign(op, wires)
 
     def _read_foreign(self, op: cirq.Operation, wires: list[int]) -> None:
         gate = op.gate
-        if isinstance(gate, cirq.SwapPowGate) and gate == cirq.SWAP:
+        if (isinstance(gate, cirq.SwapPowGate) and gate == cirq.SWAP) or self._ends_swap(op, wires):
             self.end.update(zip(op.qubits, reversed(wires)))
-        elif isinstance(gate, cirq.QuantumFourierTransformGate):
-            reverses = gate == cirq.QuantumFourierTransformGate(len(wires))
-            self._read(QFT(op.qubits, without_reverse=not reverses))
+        elif transform := as_our_qft(op):
+            self._read(transform)
         elif isinstance(gate, cirq.CCXPowGate) and gate == cirq.TOFFOLI:
             self._add([Step("toffoli", tuple(wires))])
         elif isinstance(gate, cirq.CCZPowGate):
@@ -125,8 +117,36 @@ class BlockCircuit:
             self._add([cx(second, first), Step("toffoli", tuple(wires)), cx(second, first)])
         elif len(wires) <= 2:
             self._add(plain_steps(op, wires))
+        elif controlled := as_controlled(op):
+            self._read_controlled(controlled)
         else:
             self._read(smaller_gates(op, self._manager))
+
+    def _ends_swap(self, op: cirq.Operation, wires: list[int]) -> bool:
+        """Whether `op` is the last of a SWAP's three CNOTs. If so, the other two are taken back."""
+        last = self.blocks[-1] if self.blocks else None
+        is_cnot = isinstance(op.gate, cirq.CXPowGate) and op.gate == cirq.CNOT
+        return is_cnot and isinstance(last, Gates) and last.take_swap(*wires)
+
+    def _read_controlled(self, gate: Controlled) -> None:
+        (target,) = self._wires([gate.target])
+        for pattern in gate.patterns:
+            negations = [cirq.X(qubit) for qubit, value in pattern.items() if not value]
+            controls = self._wires(pattern)
+            self._read(negations)
+            if len(controls) < 2 or (len(controls) == 2 and np.array_equal(gate.unitary, _NOT)):
+                one = (
+                    cirq.X if np.array_equal(gate.unitary, _NOT) else cirq.MatrixGate(gate.unitary)
+                )
+                self._read(one.on(gate.target).controlled_by(*pattern))
+            else:
+                # The nearest in number are likely to be of the same registers, and so nearby.
+                others = set(self.end.values()).difference(controls, [target])
+                spare = sorted(others, key=lambda wire: (abs(wire - target), wire))
+                self._add(
+                    controlled_unitary(gate.unitary, controls, target, spare, self._entangler)
+                )
+            self._read(negations)
 
     def _add(self, steps: Iterable[Step]) -> None:
         if not self.blocks or not isinstance(block := self.blocks[-1], Gates):

@@ -14,6 +14,7 @@ from cirq_arith.compiler.steps import Step, cx, h, turn
 from cirq_arith.targets.target import Entangler
 
 _EIGHTH = cirq.unitary(cirq.ry(np.pi / 4))
+_SWAP_REACH = 128  # how many steps back the CNOTs of a SWAP are looked for
 _NOT = cirq.unitary(cirq.X)
 
 
@@ -53,23 +54,41 @@ class _Paired(NamedTuple):
 
 
 class Gates(Block):
-    """Steps in a row."""
+    """Steps in a row.
+
+    Attributes:
+        written: The steps as they were added, Toffolis included.
+    """
 
     def __init__(self) -> None:
-        self._steps: list[Step] = []
+        self.written: list[Step] = []
         self._wires: set[int] = set()
 
     def add(self, step: Step) -> None:
         """Appends a step."""
-        self._steps.append(step)
+        self.written.append(step)
         self._wires.update(step.wires)
+
+    def take_swap(self, control: int, target: int) -> bool:
+        """Removes the last two gates on these wires, if this CNOT would make a SWAP of them."""
+        recent = range(len(self.written))[: -_SWAP_REACH - 1 : -1]
+        touching = (i for i in recent if not {control, target}.isdisjoint(self.written[i].wires))
+        found = list(itertools.islice(touching, 2))
+        if [self.written[i][:2] for i in found] != [
+            cx(target, control)[:2],
+            cx(control, target)[:2],
+        ]:
+            return False
+        for index in found:
+            del self.written[index]
+        return True
 
     def wires(self) -> set[int]:
         return self._wires
 
     def steps(self, entangler: Entangler) -> list[Step]:
         paired, steps = dict(self._undone_toffolis()), []
-        for index, step in enumerate(self._steps):
+        for index, step in enumerate(self.written):
             if index in paired:
                 (x, y, target), repeats = paired[index]
                 # The same flip made twice would leave i * i, so the second one applies -Y.
@@ -93,7 +112,7 @@ class Gates(Block):
         bits = {wire: next(unknowns) for wire in self._wires}
         products: dict[tuple[int, int], int] = {}
         unpaired: dict[tuple[int, int], tuple[int, _Paired, int]] = {}
-        for index, (kind, wires, value) in enumerate(self._steps):
+        for index, (kind, wires, value) in enumerate(self.written):
             if kind == "toffoli":
                 x, y = sorted(wires[:2], key=bits.__getitem__)
                 product, target = products.setdefault((bits[x], bits[y]), next(unknowns)), wires[2]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import cirq
 import numpy as np
 
-from cirq_arith.compiler.native.euler import euler_angles
+from cirq_arith.compiler.euler import euler_angles
 from cirq_arith.compiler.steps import HADAMARD, Step, controlled_phase, h, matrix, turn
 from cirq_arith.targets.target import Entangler
 

@@ -6,15 +6,36 @@ import collections
 import functools
 from collections.abc import Collection, Sequence
 
+import cirq
 import networkx as nx
 
 from cirq_arith.compiler.cost import idle_rate
-from cirq_arith.compiler.routing.embedding import device_graph, embed, shape_of
+from cirq_arith.compiler.routing.embedding import Graph, device_graph, embed, shape_of
 from cirq_arith.compiler.steps import Step
 from cirq_arith.targets import Target
 
 _BEAM = 600
+_SPARE = 32  # qubits beyond the circuit's width that an all-to-all search chooses from
 _WORK = 15_000  # beam times wires, beyond which the beam narrows
+
+
+def _shortlist(target: Target, count: int) -> Graph:
+    """The part of an all-to-all device that is worth searching for `count` qubits."""
+    index = {qubit: node for node, qubit in enumerate(target.qubits)}
+    usual = target.all_to_all_error or 0
+    # How far its own couplers make each qubit better or worse than the rest, if all were used.
+    offsets = collections.defaultdict[cirq.Qid, float](float)
+    for pair, error in target.coupler_errors.items():
+        for qubit in pair:
+            offsets[qubit] += (error - usual) / max(1, count)
+
+    def badness(qubit: cirq.Qid) -> float:
+        entry = target.calibration[qubit]
+        idle = idle_rate(entry) * target.durations.two_qubit
+        return entry.gate_error + entry.readout_error + idle + offsets[qubit]
+
+    best = sorted(target.qubits, key=badness)[: count + _SPARE]
+    return Graph(nx.complete_graph(sorted(index[qubit] for qubit in best)))
 
 
 def best_nodes(
@@ -25,6 +46,7 @@ def best_nodes(
     unmoved = {node: node for node in nodes}
     if target.all_to_all and not target.coupler_errors and len(set(calibration)) == 1:
         return unmoved
+    graph = _shortlist(target, len(nodes)) if target.all_to_all else device_graph(target)
     used = nx.Graph()
     used.add_nodes_from(sorted(nodes))
     uses, layers = collections.Counter[frozenset[int]](), collections.Counter[int]()
@@ -49,7 +71,7 @@ def best_nodes(
         return uses[frozenset((old, old_other))] * error
 
     beam = 1 if target.all_to_all else max(20, min(_BEAM, _WORK // max(1, len(nodes))))
-    found = embed(shape_of(used), device_graph(target), node_cost, edge_cost, beam=beam)
+    found = embed(shape_of(used), graph, node_cost, edge_cost, beam=beam)
     here = sum(node_cost(node, node) for node in nodes) + sum(
         edge_cost(*edge, *edge) for edge in used.edges
     )

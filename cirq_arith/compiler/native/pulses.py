@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import cirq
 import numpy as np
 
-from cirq_arith.compiler.native.euler import ROUNDING, euler_angles
+from cirq_arith.compiler.euler import ROUNDING, euler_angles
 from cirq_arith.compiler.native.moments import latest_layers
 from cirq_arith.compiler.native.segments import Segments
 from cirq_arith.compiler.native.signs import with_positive_angles

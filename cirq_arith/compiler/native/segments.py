@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cirq_arith.compiler.native.euler import ROUNDING, euler_angles
+from cirq_arith.compiler.euler import ROUNDING, euler_angles
 from cirq_arith.compiler.steps import Step, controlled_phase, h, matrix, turn
 
 _IDENTITY = np.eye(2)

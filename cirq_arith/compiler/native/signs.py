@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import cirq
 
-from cirq_arith.compiler.native.euler import euler_angles
+from cirq_arith.compiler.euler import euler_angles
 from cirq_arith.compiler.native.segments import Segments
 from cirq_arith.compiler.steps import Step, turn
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator
 
 import cirq
@@ -22,9 +23,9 @@ _MAX_GATES = 20_000
 
 def _small_gates(operations: cirq.OP_TREE, manager: cirq.QubitManager) -> Iterator[cirq.Operation]:
     for op in plain_gates(operations, manager):
-        if len(op.qubits) > 2 and not cirq.is_measurement(op):
+        if len(op.qubits) > 2:
             yield from _small_gates(smaller_gates(op, manager), manager)
-        elif op.qubits and not cirq.is_measurement(op):
+        elif op.qubits:
             yield op
 
 
@@ -37,7 +38,6 @@ def _steps(circuit: cirq.AbstractCircuit) -> list[Step]:
 
 
 def better_by_cirq(
-    circuit: cirq.AbstractCircuit,
     blocks: BlockCircuit,
     graph: Graph,
     entangler: Entangler,
@@ -46,7 +46,15 @@ def better_by_cirq(
     """Cirq's routing, if it has fewer than `gates` entanglers. Its wires never change names."""
     if not 0 < gates < _MAX_GATES:
         return None
-    operations = list(_small_gates(circuit.all_operations(), work_manager()))
+    # Far more gates than ours before any routing cannot win, and may take long to list.
+    most = 50 * gates + 100 * len(blocks.start)
+    try:
+        parts = _small_gates(blocks.circuit.gates, work_manager())
+        operations = list(itertools.islice(parts, most))
+    except ValueError:  # a gate with many controls that only we can break up
+        return None
+    if len(operations) == most:
+        return None
     if any(qubit not in blocks.start for op in operations for qubit in op.qubits):
         return None
     line: dict[cirq.Qid, cirq.Qid] = {

@@ -8,8 +8,17 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import networkx as nx
+from scipy.sparse.csgraph import shortest_path
 
 from cirq_arith.targets import Target
+
+
+class _Distances(dict[int, dict[int, int]]):
+    def __init__(self, graph: nx.Graph) -> None:
+        self._graph = graph
+
+    def __missing__(self, node: int) -> dict[int, int]:
+        return self.setdefault(node, nx.single_source_shortest_path_length(self._graph, node))
 
 
 class Graph:
@@ -22,8 +31,14 @@ class Graph:
 
     @functools.cached_property
     def distance(self) -> dict[int, dict[int, int]]:
-        """The number of couplers between any two nodes."""
-        return dict(nx.all_pairs_shortest_path_length(self.networkx))
+        """The number of couplers between any two nodes, worked out for each node when needed."""
+        return _Distances(self.networkx)
+
+    @functools.cached_property
+    def centre(self) -> int:
+        """The node that is nearest to the others in sum."""
+        couplers = nx.to_scipy_sparse_array(self.networkx, self.nodes)
+        return self.nodes[shortest_path(couplers, unweighted=True).sum(axis=1).argmin()]
 
     def within(self, nodes: Iterable[int]) -> Graph:
         """The part of the graph on `nodes`."""

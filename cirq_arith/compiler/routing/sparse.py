@@ -150,8 +150,7 @@ class SparseCompiler:
 
     def _loose(self) -> Iterator[Routed]:
         """Routes all steps as they come, from starts that routing them backwards suggests."""
-        graph = self._graph
-        centre = min(graph.nodes, key=lambda node: sum(graph.distance[node].values()))
+        centre = self._graph.centre
         pairs = [step for step in self._all_steps if len(step.wires) == 2]
         busiest = sorted(self._meetings, key=lambda wire: -self._meetings[wire].total())
         for seed in range(self._routings()):

@@ -15,7 +15,8 @@ import cirq
 import numpy as np
 
 from cirq_arith._values import Exact, exact
-from cirq_arith.gates.base import ArithmeticGate, Slot, Wires, as_cutoff
+from cirq_arith.gates.arithmetic import ArithmeticGate
+from cirq_arith.gates.base import Slot, Wires, as_cutoff
 from cirq_arith.gates.fourier import rotations
 from cirq_arith.gates.pieces import Batch, FourierPiece
 from cirq_arith.registers import NumberFormat, step_of

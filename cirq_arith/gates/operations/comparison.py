@@ -11,7 +11,8 @@ import attrs
 import cirq
 import numpy as np
 
-from cirq_arith.gates.base import Slot, Wires, WorkGate, as_cutoff, as_slot, flip, slot_text
+from cirq_arith.gates.arithmetic import WorkGate
+from cirq_arith.gates.base import Slot, Wires, as_cutoff, as_slot, flip, slot_text
 from cirq_arith.gates.fourier import rotations
 from cirq_arith.gates.fourier.sums import WeightedSumGate
 from cirq_arith.registers import (

@@ -17,10 +17,11 @@ import cirq
 import numpy as np
 
 from cirq_arith._values import from_literal, is_number, number_text, whole
+from cirq_arith.gates.arithmetic import WorkGate
 from cirq_arith.gates.base import (
+    RegisterGate,
     Slot,
     Wires,
-    WorkGate,
     as_cutoff,
     as_format,
     as_slot,
@@ -224,6 +225,11 @@ class ModMultiplyGate(_MultiplierGate):
 
     def _operands(self) -> dict[str, Slot]:
         return {"a": self.a}
+
+    def _repeated(self, times: int) -> RegisterGate:
+        if not self._is_permutation():
+            return super()._repeated(times)
+        return attrs.evolve(self, k=pow(self.k, times, self.modulus))
 
     def _formula(self) -> str:
         return f"a *= {slot_text(self.k, '')} mod {slot_text(self.modulus, '')}"

@@ -10,7 +10,8 @@ import cirq
 import numpy as np
 
 from cirq_arith._values import Exact
-from cirq_arith.gates.base import Slot, Wires, WorkGate, as_format, as_slot, flip, slot_text
+from cirq_arith.gates.arithmetic import WorkGate
+from cirq_arith.gates.base import Slot, Wires, as_format, as_slot, flip, slot_text
 from cirq_arith.gates.pieces import CuccaroPiece, Ripple
 from cirq_arith.gates.toffoli.ripples import METHODS
 from cirq_arith.registers import NumberFormat, Operand, Qubits, read_operand, read_register, step_of

@@ -5,6 +5,7 @@ import collections
 import cirq
 import numpy as np
 
+from cirq_arith._progress import Work, working
 from cirq_arith.simulation.limits import available_memory
 from cirq_arith.simulation.noisy_gates import noisy_operations
 from cirq_arith.simulation.product.routine import Routine
@@ -46,6 +47,7 @@ class ProductStateSimulator(cirq.SimulatesSamples):
         """The noise model."""
         return self._noise
 
+    @working("Simulating")
     def _run(
         self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
     ) -> dict[str, np.ndarray]:
@@ -70,7 +72,9 @@ class ProductStateSimulator(cirq.SimulatesSamples):
 
         indices = {key: np.array(instances) for key, instances in columns.items()}
         records = {key: np.empty((repetitions, *i.shape), np.int8) for key, i in indices.items()}
-        for numbers, bits in routine.run(repetitions, self._rng):
-            for key, index in indices.items():
-                records[key][numbers[0] : numbers[-1] + 1] = bits[:, index]
+        with working(Work("Simulating", repetitions, "shot")) as work:
+            for numbers, bits in routine.run(repetitions, self._rng):
+                work.done += len(numbers)
+                for key, index in indices.items():
+                    records[key][numbers[0] : numbers[-1] + 1] = bits[:, index]
         return records

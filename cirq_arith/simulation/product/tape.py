@@ -15,7 +15,8 @@ class OutsideClassError(ValueError):
     def __init__(self, reason: str) -> None:
         super().__init__(
             f"ProductStateSimulator cannot run this circuit exactly: {reason}. "
-            "Use cirq.DensityMatrixSimulator or cirq.Simulator."
+            "Give cirq.Circuit(cirq_arith.primitives(circuit)) to cirq.DensityMatrixSimulator or "
+            "cirq.Simulator. Without primitives, they treat a whole adder as one noisy gate."
         )
 
 

@@ -7,6 +7,7 @@ import cirq
 import pytest
 
 import cirq_arith as ca
+from cirq_arith.compiler.blocks.deferring import Deferred
 from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.routing.parity import stored
 from cirq_arith.compiler.routing.parity.paulis import Network
@@ -20,7 +21,7 @@ WILLOW = ca.load_target("willow_pink")
 
 
 def network_of(op):
-    (block,) = BlockCircuit(cirq.Circuit(op), "cz").blocks
+    (block,) = BlockCircuit(Deferred(cirq.Circuit(op)), "cz").blocks
     return Network(block)
 
 

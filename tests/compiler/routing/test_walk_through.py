@@ -7,6 +7,7 @@ from pathlib import Path
 import cirq
 
 import cirq_arith as ca
+from cirq_arith.compiler.blocks.deferring import Deferred
 from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.routing.parity import paulis, schedules, stored
 
@@ -25,7 +26,7 @@ def test_the_parity_schedule():
 def test_the_stored_schedule():
     ((form, entry),) = json.loads("{" + re.search(r"```json\n(.*)\n", PAGE)[1] + "}").items()
     assert json.loads(stored.PATH.read_text())[form] == entry
-    (block,) = BlockCircuit(cirq.Circuit(ca.QFT(ca.Register("a", 3))), "cz").blocks
+    (block,) = BlockCircuit(Deferred(cirq.Circuit(ca.QFT(ca.Register("a", 3)))), "cz").blocks
     network = paulis.Network(block)
     assert network.form() == form
     strings = [network.strings[index] for index in network.binding]
