@@ -59,9 +59,12 @@ __all__ = [
     "compare_adders",
     "compile_for",
     "cutoff_error",
+    "error_budget",
     "fetch_target",
     "load_target",
+    "plot_patch",
     "plot_sweep",
+    "postselect",
     "primitives",
     "read_sweep",
     "resources",
@@ -73,9 +76,23 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from cirq_arith.backends import GoogleSampler, IonQJob, IonQSampler, LocalSampler, fetch_target
+    from cirq_arith.backends import (
+        GoogleSampler,
+        IonQJob,
+        IonQSampler,
+        LocalSampler,
+        fetch_target,
+        postselect,
+    )
     from cirq_arith.compiler import CompiledCircuit, Cost, compile_for
-    from cirq_arith.experiments import compare_adders, plot_sweep, read_sweep, sweep
+    from cirq_arith.experiments import (
+        compare_adders,
+        error_budget,
+        plot_patch,
+        plot_sweep,
+        read_sweep,
+        sweep,
+    )
     from cirq_arith.formats import to_jaquzzi, to_qasm
     from cirq_arith.gates import *
     from cirq_arith.registers import NumberFormat, Register, result_register

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from beam_search import LETTERS, Cell, search
 
-from cirq_arith.compiler.routing.parity.paulis import Move, Network, Pauli
+from cirq_arith.compiler.routing.parity.paulis import Move, Network
+from cirq_arith.simulation.paulis import Pauli
 
 DEPTH_PRICE = 0.1  # in gates
 

@@ -12,9 +12,10 @@ from annealing import Solution
 
 from cirq_arith.compiler.blocks.fourier import Fourier
 from cirq_arith.compiler.routing.embedding import Graph, embed
-from cirq_arith.compiler.routing.parity.paulis import Move, Network, Pauli
+from cirq_arith.compiler.routing.parity.paulis import Move, Network
 from cirq_arith.compiler.routing.parity.shapes import FourierPlanner
 from cirq_arith.compiler.steps import matrix
+from cirq_arith.simulation.paulis import Pauli
 
 _SIDE = 12
 _EMBEDDINGS = 3

@@ -25,16 +25,18 @@ class Measurement:
 def merge_measurements(
     circuit: cirq.AbstractCircuit,
 ) -> tuple[cirq.Circuit, list[cirq.Qid], list[Measurement]]:
-    """Replaces a compiled circuit's last moment by one measurement under `KEY`.
+    """Replaces a compiled circuit's measurements by one measurement under `KEY`.
 
     Returns:
         The new circuit, the qubits that it measures, and the measurements that it stands for.
     """
-    qubits = sorted(circuit[-1].qubits)
+    first = next(i for i, moment in enumerate(circuit) if any(map(cirq.is_measurement, moment)))
+    ending = circuit[first:]
+    qubits = sorted(ending.all_qubits())
     column = {qubit: i for i, qubit in enumerate(qubits)}
     measurements = []
     widths: dict[str, int] = {}
-    for op in circuit[-1]:
+    for op in ending.all_operations():
         gate = op.gate
         if not isinstance(gate, cirq.MeasurementGate) or gate.confusion_map:
             raise ValueError(
@@ -48,7 +50,7 @@ def merge_measurements(
             )
         inverted = [bool(flag) for flag in gate.full_invert_mask()]
         measurements.append(Measurement(gate.key, [column[q] for q in op.qubits], inverted))
-    merged = cirq.Circuit(*circuit.moments[:-1], cirq.Moment(cirq.measure(*qubits, key=KEY)))
+    merged = cirq.Circuit(*circuit.moments[:first], cirq.Moment(cirq.measure(*qubits, key=KEY)))
     return merged, qubits, measurements
 
 

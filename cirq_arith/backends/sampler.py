@@ -12,7 +12,8 @@ import numpy as np
 from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends import readout
 from cirq_arith.compiler import CompiledCircuit, compile_for
-from cirq_arith.compiler.compiling import in_pulses_of
+from cirq_arith.compiler.blocks.checks import KEY as CHECKS
+from cirq_arith.compiler.compiling import check_objective, in_pulses_of
 from cirq_arith.targets import TargetLike, load_target
 
 MAX_SHOTS = 1_000_000
@@ -54,9 +55,9 @@ class TargetSampler(cirq.Sampler):
     a circuit is taken, one that `compile_for` has already compiled for the target will do.
     """
 
-    def __init__(self, target: TargetLike, progress: bool) -> None:
+    def __init__(self, target: TargetLike, progress: bool, objective: str, checks: bool) -> None:
         self.target = load_target(target)
-        self._progress = progress
+        self._progress, self._objective, self._checks = progress, check_objective(objective), checks
 
     def compile(self, program: Program) -> CompiledCircuit:
         """The circuit as this back end would run it. Nothing is run or sent.
@@ -73,13 +74,20 @@ class TargetSampler(cirq.Sampler):
                 "End it with register.measure() or cirq.measure(...)."
             )
         if isinstance(program, CompiledCircuit):
+            if self._checks and CHECKS not in logical.all_measurement_key_names():
+                raise ValueError(
+                    "This sampler has checks=True, but the circuit was compiled without them. "
+                    "Pass checks=True to compile_for too."
+                )
             compiled = in_pulses_of(program, self.target)
         else:
             # Compiling a wide circuit takes a while. The compiler refuses what the target lacks.
             if (width := len(logical.all_qubits())) <= len(self.target.qubits):
                 self._check_width(width)
             with working("Compiling", show=self._progress):
-                compiled = compile_for(logical, self.target)
+                compiled = compile_for(
+                    logical, self.target, objective=self._objective, checks=self._checks
+                )
         self._check_width(len(compiled.circuit.all_qubits()))
         self.target.validate(compiled.circuit)
         return compiled

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
+import sys
 
 from cirq_arith.cli import numbers, run
 
@@ -13,7 +15,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser = commands.add_parser(
         "compare",
         help="rank the adders and cutoffs for a device",
-        description="Compile every adder for a device, and rank them by predicted success.",
+        description="Compile every adder for a device, and rank them by simulated success.",
         epilog="example: cirq-arith compare --bits 4 --target willow_pink",
     )
     parser.set_defaults(handler=_run)
@@ -32,19 +34,27 @@ def register(commands: argparse._SubParsersAction) -> None:
         default="success",
         help="what to rank by (default: %(default)s)",
     )
+    parser.add_argument(
+        "--shots", type=int, default=10_000, metavar="N", help="for each (default: %(default)s)"
+    )
     parser.add_argument("--json", action="store_true", help="print a JSON list")
 
 
 def _run(args: argparse.Namespace) -> None:
     from cirq_arith.experiments import compare_adders
 
-    table = compare_adders(args.bits, args.target, carry_out=args.carry_out)
+    table = compare_adders(args.bits, args.target, carry_out=args.carry_out, shots=args.shots)
     table = table.sort_values(args.sort, ascending=args.sort != "success", kind="stable")
     if args.json:
-        print(json.dumps(table.to_dict(orient="records")))
+        print(json.dumps(table.replace({math.nan: None}).to_dict(orient="records")))
     else:
         formats = {"duration_ns": "{:,.0f}".format, "success": _chance}
         print(table.to_string(index=False, formatters=formats))
+        print(
+            f"Success is simulated on {args.shots:,} shots of random inputs, by the wide method, "
+            "which approximates decay and coherent errors.",
+            file=sys.stderr,
+        )
 
 
 def _chance(value: float) -> str:

@@ -6,6 +6,7 @@ import argparse
 import sys
 
 from cirq_arith._progress import working
+from cirq_arith.cli import compiling
 from cirq_arith.cli.problem import Problem
 
 MAX_DRAWN_CELLS = 200_000
@@ -30,6 +31,10 @@ def check(args: argparse.Namespace) -> None:
     if args.draw or args.export:
         if args.submit or args.json:
             raise ValueError("--draw and --export run nothing, so they take no --submit or --json.")
+        if args.budget:
+            raise ValueError("--budget needs a run. Leave out --draw and --export.")
+        if (args.checks or args.patch) and not args.compiled:
+            raise ValueError("--checks and --patch are of the compiled circuit. Add --compiled.")
     elif args.compiled:
         raise ValueError("--compiled needs --draw or --export.")
 
@@ -46,9 +51,11 @@ def _text(problem: Problem, args: argparse.Namespace) -> str:
     from cirq_arith import formats, gates
     from cirq_arith.compiler import compile_for
 
-    circuit = (
-        compile_for(problem.circuit, args.target).circuit if args.compiled else problem.circuit
-    )
+    circuit = problem.circuit
+    if args.compiled:
+        compiled = compile_for(circuit, args.target, **compiling.options(args))
+        compiling.draw_patch(compiled, args)
+        circuit = compiled.circuit
     if args.export == "json":
         return str(cirq.to_json(circuit))
     size = gates.resources(circuit)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import dataclasses
 import json
 import math
@@ -63,18 +64,23 @@ class Summary:
         )
 
 
-def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **job: object) -> None:
-    """Prints the most frequent answer and how the run went. `job` adds fields to the JSON."""
+def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **extras: Any) -> None:
+    """Prints the most frequent answer and how the run went. `extras` add fields to the JSON."""
+    from cirq_arith.backends import postselect
+    from cirq_arith.compiler.blocks import checks
     from cirq_arith.registers import Register
 
     register = Register(
         summary.register, summary.width, signed=summary.signed, fraction_bits=summary.fraction_bits
     )
+    expected, shots = Fraction(summary.expected), result.repetitions
     counts = register.counts(result)
-    # A tie goes to the smaller value, and owes nothing to the expected one.
-    ranked = sorted(counts.items(), key=lambda item: (-item[1], item[0]))
-    value, expected, shots = ranked[0][0], Fraction(summary.expected), result.repetitions
-    success = counts.get(expected, 0) / shots
+    ranked, lost = _ranked(counts), _is_lost(counts, expected)
+    value, success = ranked[0][0], counts.get(expected, 0) / shots
+    kept = None
+    if checks.KEY in result.records:
+        passed = postselect(result)
+        kept = register.counts(passed) if passed.repetitions else collections.Counter()
     if as_json:
         fields = ("target", "method", "qubits", "one_qubit_gates", "two_qubit_gates", "depth")
         outcome: dict[str, Any] = {
@@ -84,26 +90,64 @@ def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **job
             "shots": shots,
             "counts": {str(_number(seen)): count for seen, count in ranked},
         }
-        print(json.dumps(outcome | {field: getattr(summary, field) for field in fields} | job))
+        if lost:
+            outcome["lost_in_noise"] = True
+        if kept is not None:
+            outcome["kept"] = kept.total() / shots
+            outcome["checked_success"] = kept[expected] / kept.total() if kept else None
+            outcome["checked_counts"] = {str(_number(seen)): n for seen, n in _ranked(kept)}
+        print(json.dumps(outcome | {field: getattr(summary, field) for field in fields} | extras))
         return
 
-    if value == expected:
+    if lost:
+        print(
+            f"{summary.title}: the right answer, {_number(expected)}, is lost in the noise. "
+            "The shots do not single it out."
+        )
+    elif value == expected:
         print(f"{summary.title} = {_number(value)}")
     else:
         print(
             f"{summary.title}: the most frequent result, {_number(value)}, is wrong. "
             f"The right answer is {_number(expected)}."
         )
-    error = math.sqrt(success * (1 - success) / shots)
-    margin = f" (standard error {error:.1%})" if error else ""
-    print(f"\nChance of the right answer: {success:.1%} of {shots:,} shots{margin}\n")
+    print(f"\nChance of the right answer: {_share(counts[expected], shots)}")
+    if kept is not None:
+        print(f"Kept by the checks:         {_share(kept.total(), shots)}")
+    if kept:
+        print(f"Right among those:          {_share(kept[expected], kept.total())}")
+    print()
     shown = dict(ranked[:_ROWS])
     shown.setdefault(expected, counts.get(expected, 0))
     _print_histogram(shown, expected, shots)
+    if "budget" in extras:
+        print("\nRight answers lost to each source alone:")
+        for source, share in extras["budget"].items():
+            print(f"  {source:<16}{'-' if share is None else f'{share:.1%}':>7}")
     print(f"\nTarget:  {summary.target}\nCircuit: {summary.size}")
-    print(f"Method:  {summary.method.replace('_', ' ')}")
-    if "job" in job:
-        print(f"Job:     {job['job']}\nRan:     {executed(job)}")
+    roughly = " and ".join(extras.get("approximations", ()))
+    print(f"Method:  {summary.method.replace('_', ' ')}{roughly and ', approximating ' + roughly}")
+    if "job" in extras:
+        print(f"Job:     {extras['job']}\nRan:     {executed(extras)}")
+
+
+def _ranked(counts: Mapping[Any, int]) -> list[tuple[Any, int]]:
+    """The most frequent first. A tie goes to the smaller value, not to the expected one."""
+    return sorted(counts.items(), key=lambda item: (-item[1], item[0]))
+
+
+def _is_lost(counts: collections.Counter, expected: Fraction) -> bool:
+    """Whether the results are scattered, and the right one leads by under two standard errors."""
+    right = counts[expected]
+    rival = max((count for value, count in counts.items() if value != expected), default=0)
+    is_scattered = max(right, rival) <= counts.total() / 10
+    return is_scattered and right - rival < 2 * math.sqrt(right + rival)
+
+
+def _share(count: int, shots: int) -> str:
+    share = count / shots
+    error = math.sqrt(share * (1 - share) / shots)
+    return f"{share:.1%} of {shots:,} shots" + (f" (standard error {error:.1%})" if error else "")
 
 
 def executed(job: Mapping[str, object]) -> str:

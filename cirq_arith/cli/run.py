@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from cirq_arith.cli import google, job, submit
+from cirq_arith.cli import compiling, google, job, submit
 from cirq_arith.cli.problem import Problem
 from cirq_arith.cli.report import Summary, print_outcome
 
@@ -12,6 +12,7 @@ from cirq_arith.cli.report import Summary, print_outcome
 _USED_BY = {
     "simulation": ("local",),
     "noise_scale": ("local",),
+    "budget": ("local",),
     "dry_run": ("IonQ simulator", "IonQ qpu", "Google simulator", "Google qpu"),
     "noise_model": ("IonQ simulator",),
     "debias": ("IonQ qpu",),
@@ -40,10 +41,14 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument("--seed", type=int, metavar="N", help="make a simulation repeatable")
     group.add_argument("--json", action="store_true", help="print one JSON object")
+    compiling.add_options(group)
     group.add_argument(
         "--simulation",
-        choices=("auto", "density_matrix", "trajectories"),
-        help="how to simulate the noise (default: the density matrix while it is quick)",
+        choices=("auto", "density_matrix", "trajectories", "wide"),
+        help="how to simulate the noise (default: the first of these that is quick)",
+    )
+    group.add_argument(
+        "--budget", action="store_true", help="say how much each source of error takes"
     )
     group.add_argument(
         "--noise-scale", type=float, metavar="X", help="multiply the target's errors; 0 is ideal"
@@ -103,17 +108,27 @@ def run(problem: Problem, args: argparse.Namespace) -> None:
         return
 
     _refuse_unused_options(args, "local")
+    scale = 1.0 if args.noise_scale is None else args.noise_scale
     sampler = LocalSampler(
         target,
         method=args.simulation or "auto",
-        noise_scale=1.0 if args.noise_scale is None else args.noise_scale,
+        noise_scale=scale,
         seed=args.seed,
+        **compiling.options(args),
     )
     compiled = sampler.compile(problem.circuit)
+    compiling.draw_patch(compiled, args)
+    extras: dict[str, object] = {}
+    if args.budget:
+        from cirq_arith.experiments import error_budget
+
+        lost = error_budget(compiled, noise_scale=scale, seed=args.seed or 0)["lost"]
+        extras["budget"] = lost.astype(object).where(lost.notna(), None).to_dict()
     result = sampler.run(compiled, repetitions=args.shots)
-    print_outcome(
-        Summary.of(problem, compiled, str(sampler.last_method)), result, as_json=args.json
-    )
+    if sampler.last_approximations:
+        extras["approximations"] = sampler.last_approximations
+    summary = Summary.of(problem, compiled, str(sampler.last_method))
+    print_outcome(summary, result, as_json=args.json, **extras)
 
 
 def _refuse_unused_options(args: argparse.Namespace, this_run: str) -> None:

@@ -8,7 +8,7 @@ import json
 import sys
 from typing import TYPE_CHECKING
 
-from cirq_arith.cli import google, job
+from cirq_arith.cli import compiling, google, job
 from cirq_arith.cli.problem import Problem
 from cirq_arith.cli.report import Summary, print_outcome
 
@@ -28,6 +28,7 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
         debiasing=args.debias,
         seed=args.seed,
         **job.timeout(args),
+        **compiling.options(args),
     )
     compiled = sampler.compile(problem.circuit)
     request = sampler.preview(compiled, args.shots)  # also checks IonQ's limits
@@ -36,6 +37,7 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
         sampler.check_backend()
         if sampler.target != compiled.target:
             compiled = sampler.compile(problem.circuit)
+    compiling.draw_patch(compiled, args)
     price = sampler.estimate_cost(compiled, args.shots)
     if args.submit == "qpu":
         method = f"IonQ {sampler.backend}, debiasing {'on' if sampler.debiasing else 'off'}"
@@ -69,14 +71,15 @@ def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> Non
     from cirq_arith.backends.google.engines import virtual_engine
 
     real = args.submit == "qpu"
+    options = compiling.options(args)
     if real and args.dry_run:
         # Even asking for the real device is a request, so the target's own figures stand in.
-        sampler = GoogleSampler(target, engine=virtual_engine(target))
-    elif real:
-        sampler = GoogleSampler(target, **google.arguments(args))
+        options["engine"] = virtual_engine(target)
     else:
-        sampler = GoogleSampler(target, seed=args.seed)
+        options |= google.arguments(args) if real else {"seed": args.seed}
+    sampler = GoogleSampler(target, **options)
     compiled = sampler.compile(problem.circuit)
+    compiling.draw_patch(compiled, args)
     processor = args.processor or target.google_processor
     method = f"Google {'processor' if real else 'virtual machine'} {processor}"
     summary = Summary.of(problem, compiled, method)

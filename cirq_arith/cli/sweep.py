@@ -57,6 +57,11 @@ def register(commands: argparse._SubParsersAction) -> None:
     group.add_argument(
         "--samples", type=int, metavar="N", help="random inputs to average over (default: 20)"
     )
+    group.add_argument(
+        "--checks",
+        action="store_true",
+        help="also measure the addend and work qubits, and judge the shots in which they are right",
+    )
 
     group = parser.add_argument_group("noise")
     add_list(
@@ -81,7 +86,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     group.add_argument("--shots", type=int, metavar="N", help="shots for each row (default: 10000)")
     group.add_argument("--seed", type=int, metavar="N", help="fixes inputs and shots (default: 0)")
-    group.add_argument("--engine", help="auto (default), product, density or trajectories")
+    group.add_argument("--engine", help="auto (default), product, density, trajectories or wide")
     where = group.add_mutually_exclusive_group()
     where.add_argument(
         "--workers", type=int, metavar="N", help="local processes (default: one for each core)"

@@ -8,13 +8,15 @@ import cirq
 
 from cirq_arith._progress import working
 from cirq_arith.compiler.blocks.base import all_steps
+from cirq_arith.compiler.blocks.checks import check_measurement
 from cirq_arith.compiler.blocks.deferring import Deferred
 from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.blocks.recognition import best_reading
 from cirq_arith.compiler.blocks.toffoli import Gates
-from cirq_arith.compiler.cost import Cost, cost_of
+from cirq_arith.compiler.cost import Cost, cost_of, layer_price
 from cirq_arith.compiler.native.entanglers import native_steps
 from cirq_arith.compiler.native.moments import packed
+from cirq_arith.compiler.native.origin import Origin
 from cirq_arith.compiler.native.placement import best_nodes
 from cirq_arith.compiler.native.pulses import is_pulsed, pulsed
 from cirq_arith.compiler.pricing import size
@@ -25,6 +27,10 @@ from cirq_arith.compiler.routing.sparse import SparseCompiler
 from cirq_arith.compiler.steps import Step
 from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, TargetLike, load_target
+
+# Routings that the objective "success" places and costs, and the gates that they may have in all.
+_MAX_RIVALS = 4
+_RIVAL_GATES = 4000
 
 
 class TooWideError(ValueError):
@@ -45,6 +51,7 @@ class CompiledCircuit:
         final_layout: The device qubit on which it ends.
         target: The device.
         cost: Gates, depth, duration and the chance of an error-free shot.
+        origin: What the circuit was made from, for the wide simulator and `error_budget`.
     """
 
     circuit: cirq.Circuit
@@ -52,11 +59,16 @@ class CompiledCircuit:
     final_layout: dict[cirq.Qid, cirq.Qid]
     target: Target
     cost: Cost
+    origin: Origin | None = dataclasses.field(default=None, compare=False, repr=False)
 
 
 @working("Compiling")
 def compile_for(
-    circuit: cirq.AbstractCircuit | cirq.OP_TREE | CompiledCircuit, target: TargetLike
+    circuit: cirq.AbstractCircuit | cirq.OP_TREE | CompiledCircuit,
+    target: TargetLike,
+    *,
+    objective: str = "gates",
+    checks: bool = False,
 ) -> CompiledCircuit:
     """Compiles a circuit to a device's native gates, with as few entanglers as can be found.
 
@@ -67,9 +79,14 @@ def compile_for(
         circuit: Any unitary gates, the library's among them, measurements, resets and classical
             control. A reset or a measurement midway takes one more qubit.
         target: A name such as "willow_pink" or "ionq_forte", a TOML file, or a `Target`.
+        objective: "gates" for the fewest entanglers, or "success" for the highest `cost.success`,
+            which may spend gates to save time. Both use the same number of qubits.
+        checks: Whether to add the measurement "checks", for `postselect`. It reads the work qubits
+            and those that are loaded and only read, and is all 0 if they end as they began.
 
     Raises:
-        ValueError: If the circuit does not fit, or has qudits, unresolved parameters or noise.
+        ValueError: If the circuit does not fit, has qudits, unresolved parameters or noise, or
+            has nothing to check.
 
     >>> a, b = ca.Register("a", 4), ca.Register("b", 4)
     >>> ca.compile_for(cirq.Circuit(ca.DraperAdd(a, b)), "ionq_forte").cost.two_qubit_gates
@@ -78,13 +95,26 @@ def compile_for(
     device = load_target(target)
     circuit = circuit.circuit if isinstance(circuit, CompiledCircuit) else circuit
     logical = circuit if isinstance(circuit, cirq.AbstractCircuit) else cirq.Circuit(circuit)
+    check_objective(objective)
     _check(logical)
     blocks = _read(logical, device)
-    routed = _route(blocks, device)
-    steps = list(native_steps(routed.steps, device.entangler))
-    qubits = _place(steps, blocks, routed, device)
-    moments = _pack(steps, qubits, device)
-    return _assemble(blocks, routed, qubits, moments, device)
+    measurements = [*blocks.circuit.measurements, *([check_measurement(blocks)] if checks else [])]
+    candidates = []
+    for index, routed in enumerate(_route(blocks, device, objective)):
+        steps = list(native_steps(routed.steps, device.entangler))
+        measured = [blocks.end[qubit] for op in measurements for qubit in op.qubits]
+        qubits = _place(steps, routed, measured, device, thorough=index > 0)
+        moments = _pack(steps, qubits, device)
+        origin = Origin(logical.freeze(), tuple(moments), routed.steps, qubits, device.entangler)
+        candidates.append(_assemble(blocks, measurements, routed, origin, device))
+    return max(candidates, key=lambda compiled: compiled.cost.success)
+
+
+def check_objective(objective: str) -> str:
+    """Returns `objective`, or raises a `ValueError` that gives the choices."""
+    if objective not in ("gates", "success"):
+        raise ValueError(f'The objective must be "gates" or "success", not {objective!r}.')
+    return objective
 
 
 def in_pulses_of(compiled: CompiledCircuit, target: Target) -> CompiledCircuit:
@@ -100,7 +130,7 @@ def in_pulses_of(compiled: CompiledCircuit, target: Target) -> CompiledCircuit:
         {qubit: new[place] for qubit, place in old.items()}
         for old, new in zip(layouts, (again.initial_layout, again.final_layout))
     )
-    return dataclasses.replace(again, initial_layout=start, final_layout=end)
+    return dataclasses.replace(again, initial_layout=start, final_layout=end, origin=None)
 
 
 def _check(circuit: cirq.AbstractCircuit) -> None:
@@ -151,25 +181,29 @@ def usable_qubits(target: Target) -> int:
     return len(target.qubits if target.all_to_all else usable_graph(target).nodes)
 
 
-def _route(blocks: BlockCircuit, target: Target) -> Routed:
-    """The blocks as steps between coupled nodes."""
+def _route(blocks: BlockCircuit, target: Target, objective: str) -> list[Routed]:
+    """The blocks as steps between coupled nodes: with the fewest gates, and then any rivals."""
     wires, entangler = len(blocks.start), target.entangler
     if target.all_to_all or not wires:
         unmoved = {wire: wire for wire in range(wires)}
-        return Routed(all_steps(blocks.blocks, entangler), unmoved, unmoved)
+        return [Routed(all_steps(blocks.blocks, entangler), unmoved, unmoved)]
     graph = usable_graph(target)
-    ours = SparseCompiler(blocks.blocks, wires, graph, entangler).best()
+    compiler = SparseCompiler(blocks.blocks, wires, graph, entangler)
+    ours = compiler.best()
     gates = size(ours.steps, entangler).gates
-    return better_by_cirq(blocks, graph, entangler, gates) or ours
+    fewest = better_by_cirq(blocks, graph, entangler, gates) or ours
+    if objective == "gates" or not gates:
+        return [fewest]
+    count = max(1, min(_MAX_RIVALS, _RIVAL_GATES // gates))
+    return [fewest, *compiler.alternatives(wires * layer_price(target), count)]
 
 
 def _place(
-    steps: list[Step], blocks: BlockCircuit, routed: Routed, target: Target
+    steps: list[Step], routed: Routed, measured: list[int], target: Target, thorough: bool
 ) -> dict[int, cirq.Qid]:
     """The device qubit for each node."""
-    measurements = blocks.circuit.measurements
-    measured = {routed.end[blocks.end[qubit]] for op in measurements for qubit in op.qubits}
-    nodes = best_nodes(steps, routed.start.values(), measured, target)
+    ends = {routed.end[wire] for wire in measured}
+    nodes = best_nodes(steps, routed.start.values(), ends, target, thorough)
     return {old: target.qubits[new] for old, new in nodes.items()}
 
 
@@ -181,16 +215,19 @@ def _pack(steps: list[Step], qubits: dict[int, cirq.Qid], target: Target) -> lis
 
 def _assemble(
     blocks: BlockCircuit,
+    measurements: list[cirq.Operation],
     routed: Routed,
-    qubits: dict[int, cirq.Qid],
-    moments: list[cirq.Moment],
+    origin: Origin,
     target: Target,
 ) -> CompiledCircuit:
     """Follows each logical qubit to its wire, node and device qubit, and adds the measurements."""
-    holder = blocks.circuit.holder
+    holder, qubits = blocks.circuit.holder, origin.qubits
     last = {q: qubits[routed.end[wire]] for q, wire in blocks.end.items()}
     start = {q: qubits[routed.start[wire]] for q, wire in blocks.start.items() if q in holder}
     end = {q: last[holder[q]] for q in start}
-    measurements = [op.transform_qubits(last) for op in blocks.circuit.measurements]
-    native = cirq.Circuit.from_moments(*moments, *[measurements] * bool(measurements))
-    return CompiledCircuit(native, start, end, target, cost_of(native, len(qubits), target))
+    # The checks take a moment of their own only if they read a qubit that the user reads too.
+    ops = [op.transform_qubits(last) for op in measurements]
+    overlap = len({q for op in ops for q in op.qubits}) < sum(len(op.qubits) for op in ops)
+    ending = [ops[:-1], ops[-1:]] if overlap else [ops] * bool(ops)
+    native = cirq.Circuit.from_moments(*origin.moments, *ending)
+    return CompiledCircuit(native, start, end, target, cost_of(native, len(qubits), target), origin)

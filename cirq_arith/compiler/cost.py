@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import statistics
 
 import cirq
 
@@ -41,12 +42,27 @@ def idle_rate(entry: QubitCalibration) -> float:
     return (1 / entry.t1_ns + 1 / entry.tphi_ns) / 2
 
 
+def layer_price(target: Target) -> float:
+    """What one qubit typically loses by waiting through a layer, counted in entanglers."""
+    time = target.durations.one_qubit + target.durations.two_qubit
+    loss = statistics.median(map(idle_rate, target.calibration.values())) * time
+    error = statistics.median(target.coupler_error(*pair) for pair in target.couplers)
+    return loss / max(error, 1e-9) if target.durations.parallel_gates else 0
+
+
+def _read(moment: cirq.Moment) -> list[cirq.Qid]:
+    return [q for op in moment if isinstance(op.gate, cirq.MeasurementGate) for q in op.qubits]
+
+
 def cost_of(circuit: cirq.AbstractCircuit, qubits: int, target: Target) -> Cost:
-    """The cost of a circuit of native gates."""
+    """The cost of a circuit of native gates, with its measurements at the end."""
     errors: list[float] = []
     gates, layers, duration, decay = [0, 0, 0], 0, 0.0, 0.0
     started: dict[cirq.Qid, float] = {}
-    for moment in circuit:
+    measured = sorted({qubit for moment in circuit for qubit in _read(moment)})
+    # A sampler reads each qubit once, however many measurements name it.
+    moments = [m.without_operations_touching(_read(m)) if _read(m) else m for m in circuit]
+    for moment in moments + ([cirq.Moment(cirq.measure(*measured, key="m"))] if measured else []):
         duration += target.durations.of(moment)
         time, waits = target.durations.waits(moment)
         # A qubit does not decay before its first gate.

@@ -1,34 +1,44 @@
 """Chooses a valid way to simulate a point, and measures it."""
 
 import itertools
+from collections.abc import Iterator
 
 import cirq
 import numpy as np
 
-from cirq_arith.experiments.exact import exact_metrics
+from cirq_arith.backends.wide import noisy_circuit, sample_inputs
+from cirq_arith.experiments.exact import exact_chances, exact_metrics
 from cirq_arith.experiments.points import Point
-from cirq_arith.experiments.trials import Trial, build_trial
+from cirq_arith.experiments.scores import Tally, basis_inputs
+from cirq_arith.experiments.trials import Trial, build_trial, placed_decoder
 from cirq_arith.simulation import limits
 from cirq_arith.simulation.dense import NoisySimulator
 from cirq_arith.simulation.product.routine import Routine
+from cirq_arith.simulation.product.tape import OutsideClassError
+from cirq_arith.simulation.wide.sampling import TooEntangledError
 
-ENGINES = ("auto", "product", "density", "trajectories")
+ENGINES = ("auto", "product", "density", "trajectories", "wide")
 
 # A fixed number, not a share of the memory, so that every machine makes the same choice.
 _QUICK_DENSITY_QUBITS = 9
-_Z_95 = 1.959963984540054
+_QUICK_DENSITY_ENTRIES = 32 * 4**9  # over all inputs
+
+# The numbers of some shots, and a row of measured bits for each.
+Batches = Iterator[tuple[np.ndarray, np.ndarray]]
 
 
-def choose_engine(point: Point, qubits: int) -> str:
-    """The engine for a point of this many qubits.
+def choose_engine(point: Point, qubits: int, entangled: bool = False) -> str:
+    """The engine for a point of this many qubits, which may have proved `entangled`.
 
     Raises:
         ValueError: If the engine that was asked for cannot run the point, or none can.
     """
     if point.inputs == "superposition":
         cause, valid = "Superposed inputs", ["density"]
+    elif entangled:
+        cause, valid = "The states of this circuit", ["density", "trajectories"]
     elif point.target is not None:
-        cause, valid = "Compiled circuits", ["density", "trajectories"]
+        cause, valid = "Compiled circuits", ["density", "trajectories", "wide"]
     elif point.noise == "over-rotation" and point.workload.is_ripple:
         cause, valid = "Over-rotated ripple adders", ["density", "trajectories"]
     else:
@@ -36,12 +46,16 @@ def choose_engine(point: Point, qubits: int) -> str:
 
     engine = point.engine
     if engine == "auto":
-        is_slow = valid[0] == "density" and qubits > _QUICK_DENSITY_QUBITS
-        engine = valid[-1] if is_slow else valid[0]
+        is_slow = qubits > _QUICK_DENSITY_QUBITS
+        is_slow |= "wide" in valid and point.samples * 4 ** max(qubits, 7) > _QUICK_DENSITY_ENTRIES
+        engine = valid[-1] if is_slow and valid[0] == "density" else valid[0]
     elif engine not in valid:
-        raise ValueError(f"{cause} need the {' or '.join(valid)} engine, not {engine}.")
+        subject = cause or "Circuits with no target"
+        raise ValueError(f"{subject} need the {' or '.join(valid)} engine, not {engine}.")
 
-    why = f"{cause} do not stay product states" if cause else "The product engine has no such limit"
+    unlimited = {"product", "wide"}.intersection(valid)
+    why = f"{cause} do not stay product states"
+    why = f"The {unlimited.pop()} engine has no such limit" if unlimited else why
     instead = f"Use fewer bits than {point.workload.bits}. {why}."
     if engine == "density":
         # Two more copies than Cirq's own are alive while a gate is applied.
@@ -56,7 +70,13 @@ def evaluate(point: Point) -> dict[str, object]:
     """The columns of a point's row that come from running it."""
     trial = build_trial(point)
     engine = choose_engine(point, trial.qubits)
-    metrics = _exact(point, trial) if engine == "density" else _sampled(point, trial, engine)
+    try:
+        metrics = _metrics(point, trial, engine)
+    except (OutsideClassError, TooEntangledError):
+        if point.engine != "auto":
+            raise
+        engine = choose_engine(point, trial.qubits, entangled=True)
+        metrics = _metrics(point, build_trial(point), engine)
     # The last digits depend on the processor's order of summation.
     rounded = {name: round(min(abs(float(value)), 1.0), 10) for name, value in metrics.items()}
     sizes = {"qubits": trial.qubits, "two_qubit_gates": trial.two_qubit_gates}
@@ -64,51 +84,47 @@ def evaluate(point: Point) -> dict[str, object]:
     return {**rounded, **sizes, "engine": engine, "shots": shots}
 
 
-def wilson_interval(right: int, shots: int) -> tuple[float, float]:
-    """Wilson's 95% confidence interval for a chance, which is sound near 0 and 1 too."""
-    centre = right + _Z_95**2 / 2
-    reach = _Z_95 * np.sqrt(right * (shots - right) / shots + _Z_95**2 / 4)
-    return (centre - reach) / (shots + _Z_95**2), (centre + reach) / (shots + _Z_95**2)
-
-
-def _exact(point: Point, trial: Trial) -> dict[str, float]:
+def _metrics(point: Point, trial: Trial, engine: str) -> dict[str, float]:
     workload = point.workload
     if point.inputs == "superposition":
         states = workload.superpositions(point.samples, point.seed)
         return dict(zip(("success", "fidelity"), exact_metrics(workload, trial, states)))
-    return {"success": exact_metrics(workload, trial, np.eye(2)[_basis_inputs(point)[0]])[0]}
+    inputs, answers = basis_inputs(point)
+    tally, rng = Tally(trial, inputs, answers), np.random.default_rng(point.entropy())
+    if engine == "density":
+        width = len(trial.measured)
+        values = np.arange(2**width)[:, None] >> np.arange(width)[::-1] & 1
+        for number, chances in enumerate(exact_chances(trial, inputs)):
+            tally.add(np.full(len(values), number), values, chances)
+        return tally.metrics(sampled=False)
+    sampler = {"product": _product, "trajectories": _trajectories, "wide": _wide}[engine]
+    for numbers, bits in sampler(point, trial, inputs, rng):
+        tally.add(numbers, bits)
+    return tally.metrics(sampled=True)
 
 
-def _sampled(point: Point, trial: Trial, engine: str) -> dict[str, float]:
-    inputs, answers = _basis_inputs(point)
+def _product(point: Point, trial: Trial, inputs: np.ndarray, rng: np.random.Generator) -> Batches:
     operations = itertools.chain(trial.gates, trial.measurement())
-    rng = np.random.default_rng(point.entropy())
-    right = 0
-    if engine == "product":
-        for numbers, bits in Routine(operations, trial.inputs).run(point.shots, rng, inputs):
-            right += int((bits == answers[numbers % len(answers)]).all(axis=1).sum())
-    else:
-        *gates, measurement = operations
-        circuit = cirq.Circuit(gates, cirq.Moment(measurement))
-        seed = int(rng.integers(2**31))
-        simulator = NoisySimulator(noise=cirq.NO_NOISE, method="trajectories", seed=seed)
-        for i, (loaded, answer) in enumerate(zip(inputs[: point.shots], answers)):
-            load = cirq.Circuit(cirq.X.on_each(itertools.compress(trial.inputs, loaded)))
-            share = len(range(i, point.shots, len(inputs)))
-            bits = simulator.run(load + circuit, repetitions=share).measurements["result"]
-            right += int((bits == answer).all(axis=1).sum())
-    low, high = wilson_interval(right, point.shots)
-    return {"success": right / point.shots, "success_low": low, "success_high": high}
+    return Routine(operations, trial.inputs).run(point.shots, rng, inputs)
 
 
-def _basis_inputs(point: Point) -> tuple[np.ndarray, np.ndarray]:
-    """A row of bits for each input, and another for its right answer."""
-    workload = point.workload
-    values = workload.values(point.inputs, point.samples, point.seed)
-    width = len(workload.registers()[0])
-    inputs = [np.concatenate([_bits(x, workload.bits) for x in operands]) for operands in values]
-    return np.array(inputs), np.array([_bits(workload.answer(*x), width) for x in values])
+def _trajectories(
+    point: Point, trial: Trial, inputs: np.ndarray, rng: np.random.Generator
+) -> Batches:
+    *gates, measurement = itertools.chain(trial.gates, trial.measurement())
+    circuit = cirq.Circuit(gates, cirq.Moment(measurement))
+    seed = int(rng.integers(2**31))
+    simulator = NoisySimulator(noise=cirq.NO_NOISE, method="trajectories", seed=seed)
+    for i, loaded in enumerate(inputs[: point.shots]):
+        load = cirq.Circuit(cirq.X.on_each(itertools.compress(trial.inputs, loaded)))
+        share = len(range(i, point.shots, len(inputs)))
+        bits = simulator.run(load + circuit, repetitions=share).measurements["result"]
+        yield np.full(share, i), bits
 
 
-def _bits(value: int, width: int) -> np.ndarray:
-    return np.unpackbits(np.frombuffer(value.to_bytes(-(-width // 8)), np.uint8))[-width:]
+def _wide(point: Point, trial: Trial, inputs: np.ndarray, rng: np.random.Generator) -> Batches:
+    assert trial.compiled and point.target
+    noisy = noisy_circuit(trial.compiled, point.target.noise_model(point.rate))
+    if point.workload.decoder():
+        noisy.read_out_after(placed_decoder(point.workload, trial.compiled))
+    return sample_inputs(noisy, trial.inputs, inputs, trial.measured, point.shots, rng)

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+from collections.abc import Iterator
 
 import cirq
 import numpy as np
@@ -11,25 +12,36 @@ from cirq_arith.experiments.workloads import Workload
 from cirq_arith.simulation.fusion import fuse_blocks
 
 
-def exact_metrics(workload: Workload, trial: Trial, inputs: np.ndarray) -> tuple[float, float]:
-    """The mean success and fidelity over `inputs`, each of which has a state for every qubit.
-
-    Success is the classical fidelity between the measured and the right distribution of results.
-    For a basis state, that is the chance of the right answer.
-    """
+def _final_states(trial: Trial, inputs: np.ndarray, kept: list[cirq.Qid]) -> Iterator[np.ndarray]:
+    """The density matrix of `kept` for each of `inputs`, which have a state for every qubit."""
     circuit = cirq.Circuit(fuse_blocks(trial.gates))
-    outputs = list(itertools.chain(*trial.outputs))
-    qubits = outputs + sorted(circuit.all_qubits().union(trial.inputs).difference(outputs))
+    qubits = kept + sorted(circuit.all_qubits().union(trial.inputs).difference(kept))
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128, split_untangled_states=False)
-    size, width = 2 ** len(outputs), len(trial.outputs[0])
-    images = _images(workload)
-    scores = []
+    size = 2 ** len(kept)
     for states in inputs:
         state_of = dict(zip(trial.inputs, states))
         start = functools.reduce(np.kron, [state_of.get(qubit, [1, 0]) for qubit in qubits])
         result = simulator.simulate(circuit, qubit_order=qubits, initial_state=start)
         whole = result.final_density_matrix
-        state = np.einsum("iwjw->ij", whole.reshape(size, len(whole) // size, size, -1))
+        yield np.einsum("iwjw->ij", whole.reshape(size, len(whole) // size, size, -1))
+
+
+def exact_chances(trial: Trial, inputs: np.ndarray) -> Iterator[np.ndarray]:
+    """For each row of input bits, the chance of each value of the measured qubits."""
+    for state in _final_states(trial, np.eye(2)[inputs], trial.measured):
+        yield _misread(state.diagonal().real, trial.readout_error).clip(0)
+
+
+def exact_metrics(workload: Workload, trial: Trial, inputs: np.ndarray) -> tuple[float, float]:
+    """The mean success and fidelity over `inputs`, each of which has a state for every qubit.
+
+    Success is the classical fidelity between the measured and the right distribution of results.
+    """
+    outputs = list(itertools.chain(*trial.outputs))
+    size, width = 2 ** len(outputs), len(trial.outputs[0])
+    images = _images(workload)
+    scores = []
+    for states, state in zip(inputs, _final_states(trial, inputs, outputs)):
         ideal = np.zeros(size, complex)
         ideal[images] = functools.reduce(np.kron, states)
 

@@ -10,6 +10,12 @@ from typing import Any, TypeVar
 
 from cirq_arith.compiler.compiling import usable_qubits
 from cirq_arith.experiments.engines import ENGINES, choose_engine
+from cirq_arith.experiments.own import (
+    MAX_OWN_BITS,
+    OwnWorkload,
+    own_workload,
+    require_distinct_names,
+)
 from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
 from cirq_arith.experiments.workloads import INPUTS, MAX_BITS, METHODS, Inputs, Workload, size_of
 from cirq_arith.targets import Target, load_target
@@ -28,21 +34,26 @@ def list_workloads(
     *, operation: Any, method: Any, bits: Any, cutoff: Any, half_carry: bool
 ) -> list[Workload]:
     """Every combination that makes sense: a ripple adder has no cutoff, a QFT no method."""
-    operations = _each(operation, "operation", lambda x: _choice(x, "operation", MAX_BITS))
+    operations = _each(
+        operation, "operation", lambda x: x if callable(x) else _choice(x, "operation", MAX_BITS)
+    )
+    require_distinct_names(filter(callable, operations))
     methods = _each(method, "method", lambda x: _choice(x, "method", METHODS))
     if "add" not in operations and methods != ["draper"]:
         raise ValueError("method chooses among adders, but the operations do not include add.")
     cutoffs = _each(
         cutoff, "cutoff", lambda x: None if x in (None, "full") else whole(x, "cutoff", 1, 10**6)
     )
-    narrowest = min(operations, key=MAX_BITS.__getitem__)
-    widths = _each(
-        bits, "bits", lambda x: whole(x, f"bits for {narrowest}", 1, MAX_BITS[narrowest])
-    )
+    limits = {x: MAX_BITS[x] for x in operations if x in MAX_BITS} or {"a circuit": MAX_OWN_BITS}
+    narrowest = min(limits, key=limits.__getitem__)
+    widths = _each(bits, "bits", lambda x: whole(x, f"bits for {narrowest}", 1, limits[narrowest]))
     _require_few(len(widths) * len(cutoffs))
 
-    workloads = []
+    workloads: list[Workload] = []
     for name, width in itertools.product(operations, widths):
+        if callable(name):
+            workloads += [own_workload(name, width, m) for m in cutoffs]
+            continue
         for kind in methods if name == "add" else [""]:
             uncut = Workload(name, kind, width, None, half_carry=False)
             corrected = bool(half_carry) and name != "qft"
@@ -96,23 +107,32 @@ def list_points(
     shots: int,
     seed: int,
     engine: str,
+    checks: bool,
 ) -> list[Point]:
     """Each workload under each noise. Raises a `ValueError` if any one of them cannot run."""
     _require_few(len(workloads) * len(noises))
-    inputs = _inputs(inputs, workloads)
+    built_in = [workload for workload in workloads if not isinstance(workload, OwnWorkload)]
+    if built_in:
+        inputs = _inputs(inputs, built_in)
+    elif not (isinstance(inputs, str) and inputs == "random"):
+        raise ValueError("Your own circuit loads its own inputs. Leave out `inputs`.")
+    if checks and (inputs == "superposition" or any(w.operation == "qft" for w in workloads)):
+        raise ValueError(
+            "checks need operands that are loaded and only read, which superposed inputs and the "
+            "qft are not. Sweep those without checks."
+        )
     samples = whole(samples, "samples", 1, MAX_SAMPLES)
+    given = inputs, samples if inputs in ("random", "superposition") else 1
     shared = (
-        inputs,
-        samples if inputs in ("random", "superposition") else 1,
         whole(shots, "shots", 1, MAX_SHOTS),
         whole(seed, "seed", 0, MAX_SEED),
         _choice(engine, "engine", ENGINES),
+        bool(checks),
     )
-    points = [
-        Point(workload, name, rate, single, *shared, target)
-        for workload in workloads
-        for name, rate, single, target in noises
-    ]
+    points = []
+    for workload, (name, rate, single, target) in itertools.product(workloads, noises):
+        which, count = ("", 1) if isinstance(workload, OwnWorkload) else given
+        points.append(Point(workload, name, rate, single, which, count, *shared, target))
     # Gates and qubits grow with the width and the cutoff, so the largest of each kind decides.
     by_size = sorted(points, key=lambda p: (p.workload.bits, p.workload.cutoff or math.inf))
     largest = {(p.workload.operation, p.workload.method, p.noise): p for p in by_size}

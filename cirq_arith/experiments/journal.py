@@ -12,7 +12,6 @@ from cirq_arith.experiments import results
 from cirq_arith.experiments.results import Row
 from cirq_arith.formats.text import read_text
 
-_HEADER = results.HEADER.encode()
 # Long enough for the workers of a killed sweep, which share its lock, to notice and stop.
 _LOCK_SECONDS = 2
 _UNTOUCHED = "It has not been changed. Choose another file, or move this one away."
@@ -20,7 +19,7 @@ _UNTOUCHED = "It has not been changed. Choose another file, or move this one awa
 
 @contextlib.contextmanager
 def open_journal(
-    path: Path, experiment: str, points: int
+    path: Path, experiment: str, points: int, version: int
 ) -> Iterator[tuple[list[Row], Callable[[Row], None]]]:
     """Locks a results file. Gives the rows that it holds, and a function that adds one.
 
@@ -28,6 +27,7 @@ def open_journal(
         path: The file, which need not exist.
         experiment: What every row of the file must have in that column.
         points: The number of rows when the sweep is complete.
+        version: The format to write.
 
     Raises:
         ValueError: If the file holds anything else, or another sweep is writing to it.
@@ -37,10 +37,10 @@ def open_journal(
     path.parent.mkdir(parents=True, exist_ok=True)
     with contextlib.ExitStack() as stack:
         # A finished file, or its folder, may be read-only.
-        rows, length = _recover(path, experiment, points)
+        rows, length = _recover(path, experiment, points, version)
         if len(rows) < points:
             stack.enter_context(_locked(path))
-            rows, length = _recover(path, experiment, points)
+            rows, length = _recover(path, experiment, points, version)
         if len(rows) < points:
             file = stack.enter_context(path.open("ab", buffering=0))
             file.truncate(length)  # drops a line that a kill cut short
@@ -57,7 +57,7 @@ def open_journal(
                 ) from None
 
         if not length:
-            append(_HEADER)
+            append(results.header(version).encode())
         yield rows, lambda row: append(results.format_row(row).encode())
 
 
@@ -82,19 +82,19 @@ def _locked(path: Path) -> Iterator[None]:
                 marker.unlink()
 
 
-def _recover(path: Path, experiment: str, points: int) -> tuple[list[Row], int]:
+def _recover(path: Path, experiment: str, points: int, version: int) -> tuple[list[Row], int]:
     """The finished rows of a file, and the number of bytes that they take."""
     if not path.exists():
         return [], 0
     text = read_text(path, max_bytes=results.MAX_BYTES)
-    data = path.read_bytes()
-    if len(data) < len(_HEADER) and _HEADER.startswith(data):
+    data, header = path.read_bytes(), results.header(version).encode()
+    if len(data) < len(header) and header.startswith(data):
         return [], 0
     length = data.rfind(b"\n") + 1
-    as_written = data.startswith(_HEADER)
+    as_written = data.startswith(header)
     # A last line that reaches its last cell shows whose it is. Another's must not be dropped.
     cells = next(csv.reader([data[length:].decode(errors="replace").strip()])) if as_written else []
-    if len(cells) >= len(results.COLUMNS) and not experiment.startswith(cells[-1]):
+    if len(cells) >= len(results.columns(version)) and not experiment.startswith(cells[-1]):
         raise _foreign(path)
     try:
         rows = results.parse_rows(data[:length].decode() if as_written else text, path)

@@ -4,23 +4,23 @@ The rows have two more columns than a sweep's: `score`, the metric to draw, and 
 as a number that is infinite for "full".
 """
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-_STYLES = [("-", "o"), ("--", "s"), (":", "^"), ("-.", "D"), ((0, (6, 1, 1, 1, 1, 1)), "v")]
+from cirq_arith.experiments.own import OWN_PREFIX
+from cirq_arith.experiments.palette import Palette
+
 _MOST_TICKS = 14
 
 
-def against_cutoff(axes: Axes, rows: pd.DataFrame) -> None:
+def against_cutoff(axes: Axes, rows: pd.DataFrame, palette: Palette) -> None:
     """A line for each width and rate, with a star where it is best."""
     rows = _fourier(rows)
     full = _cutoff_ticks(axes.xaxis, rows["level"])
@@ -31,21 +31,27 @@ def against_cutoff(axes: Axes, rows: pd.DataFrame) -> None:
             last + 0.35 * (full - last), full - 0.35 * (full - last), color="w", zorder=2.2
         )
     order = ("rate", "bits") if rows["bits"].nunique() == 1 else ("bits", "rate")
-    for line, colour in _draw(axes, rows, *order):
+    for line, colour in _draw(axes, palette, rows, *order):
         if len(line) > 1:
             best = _best(line)
             axes.plot(best["x"], best["score"], "*", color=colour, markersize=11, zorder=3)
     axes.set_xlabel("cutoff (★ marks the best)")
 
 
-def against_rate(axes: Axes, rows: pd.DataFrame) -> None:
+def against_rate(axes: Axes, rows: pd.DataFrame, palette: Palette) -> None:
     """A line for each cutoff or, with several widths, for the full and the best cutoff of each."""
     if rows["bits"].nunique() == 1:
-        names = [_circuit_name(*pair) for pair in zip(rows["method"], rows["cutoff"])]
+        names = [_circuit_name(*pair, _uncut(rows)) for pair in zip(rows["method"], rows["cutoff"])]
         rows = rows.assign(circuit=names, x=rows["rate"]).sort_values("level")
-        _draw(axes, rows, "circuit", "bits")
+        _draw(axes, palette, rows, "circuit", "bits")
     else:
-        _draw(axes, _contenders(rows).assign(x=lambda table: table["rate"]), "bits", "circuit")
+        _draw(
+            axes,
+            palette,
+            _contenders(rows).assign(x=lambda table: table["rate"]),
+            "bits",
+            "circuit",
+        )
     positive = rows["rate"][rows["rate"] > 0]
     if len(positive) and positive.max() >= 10 * positive.min():
         if len(positive) == len(rows):
@@ -56,7 +62,7 @@ def against_rate(axes: Axes, rows: pd.DataFrame) -> None:
     axes.set_xlabel("scale of the device's noise" if _has_target(rows) else "error rate")
 
 
-def best_cutoff(axes: Axes, rows: pd.DataFrame) -> None:
+def best_cutoff(axes: Axes, rows: pd.DataFrame, palette: Palette) -> None:
     """The best cutoff against the width, beside log2 of the width."""
     rows = _fourier(rows)
     best = _best(rows[rows.groupby(["bits", "rate"])["score"].transform("max") > 0])
@@ -72,24 +78,32 @@ def best_cutoff(axes: Axes, rows: pd.DataFrame) -> None:
     ranks = best["rate"].rank(method="dense")
     nudge = (ranks - (ranks.max() + 1) / 2) * min(0.08, 0.4 / ranks.max())
     best = best.assign(x=best["bits"], score=levels.clip(upper=full) + nudge, success_low=math.nan)
-    _draw(axes, best, "rate", "noise", [guide])
+    _draw(axes, palette, best, "rate", "noise", [guide])
     _width_axis(axes, rows["bits"])
     axes.set_ylim(0, max(axes.get_yticks()[-1], highest) + 0.6)
     axes.set_ylabel("best cutoff")
 
 
-def against_width(axes: Axes, rows: pd.DataFrame) -> None:
+def against_width(axes: Axes, rows: pd.DataFrame, palette: Palette) -> None:
     """A line for the full QFT, for the best cutoff and for each ripple adder."""
-    _draw(axes, _contenders(rows).assign(x=lambda table: table["bits"]), "circuit", "rate")
+    _draw(axes, palette, _contenders(rows).assign(x=lambda table: table["bits"]), "circuit", "rate")
     _width_axis(axes, rows["bits"])
 
 
-PANELS: dict[str, Callable[[Axes, pd.DataFrame], None]] = {
+PANELS: dict[str, Callable[[Axes, pd.DataFrame, Palette], None]] = {
     "cutoff": against_cutoff,
     "rate": against_rate,
     "best": best_cutoff,
     "bits": against_width,
 }
+
+
+def has_lines(panel: str, rows: pd.DataFrame) -> bool:
+    """Whether a panel would hold more than one point on a line."""
+    if panel in ("rate", "bits"):
+        return bool(rows[panel].nunique() > 1)
+    fourier = _fourier(rows)
+    return fourier["level"].nunique() > 1 and (panel == "cutoff" or fourier["bits"].nunique() > 1)
 
 
 def is_fourier(rows: pd.DataFrame) -> pd.Series:
@@ -119,20 +133,29 @@ def _contenders(rows: pd.DataFrame) -> pd.DataFrame:
     fourier = _fourier(rows)
     ripple = rows[~is_fourier(rows)]
     family = "draper, " if len(ripple) else ""
-    parts = [fourier[fourier["level"] == math.inf].assign(circuit=f"{family}full QFT")]
+    parts = [fourier[fourier["level"] == math.inf].assign(circuit=family + _uncut(rows))]
     if (fourier["level"] < math.inf).any():
         parts.append(_best(fourier).assign(circuit=f"{family}best cutoff"))
     return pd.concat([*parts, ripple.assign(circuit=ripple["method"])])
 
 
-def _circuit_name(method: str, cutoff: object) -> str:
+def _uncut(rows: pd.DataFrame) -> str:
+    return "no cutoff" if rows["operation"].str.startswith(OWN_PREFIX).any() else "full QFT"
+
+
+def _circuit_name(method: str, cutoff: object, uncut: str) -> str:
     if method not in ("", "draper"):
         return method
-    return "full QFT" if cutoff == "full" else f"cutoff {cutoff}"
+    return uncut if cutoff == "full" else f"cutoff {cutoff}"
 
 
 def _draw(
-    axes: Axes, rows: pd.DataFrame, colour_by: str, style_by: str, extra: Sequence[Line2D] = ()
+    axes: Axes,
+    palette: Palette,
+    rows: pd.DataFrame,
+    colour_by: str,
+    style_by: str,
+    extra: Sequence[Line2D] = (),
 ) -> list[tuple[pd.DataFrame, Any]]:
     """Draws `score` against `x` with a legend. Returns each line's rows and colour."""
 
@@ -145,15 +168,8 @@ def _draw(
             return f"{'noise scale' if _has_target(rows) else 'error rate'} {value:g}"
         return f"{value:,} bit{'s' * int(value != 1)}" if column == "bits" else str(value)
 
-    shades = values(colour_by)
-    palette: Any = matplotlib.color_sequences["tab10"]
-    if len(shades) > len(palette):
-        palette = matplotlib.colormaps["viridis"](np.linspace(0, 0.9, len(shades)))
-    colours = dict(zip(shades, palette))
-    styles: dict[Any, dict[str, Any]] = {
-        value: {"linestyle": dashes, "marker": marker, "markersize": 4}
-        for value, (dashes, marker) in zip(values(style_by), itertools.cycle(_STYLES))
-    }
+    colours = palette.colours(colour_by, values(colour_by))
+    styles = palette.styles(style_by, values(style_by))
     lines = []
     for (shade, style), line in rows.sort_values("x").groupby([colour_by, style_by]):
         colour = colours[shade]

@@ -1,23 +1,21 @@
 """Draws the results of sweeps."""
 
-import io
 import math
-import os
+import textwrap
 from collections.abc import Sequence
-from pathlib import Path
 
 import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
 from cirq_arith._progress import working
-from cirq_arith.experiments import results
-from cirq_arith.experiments.panels import PANELS, is_fourier
-from cirq_arith.formats.text import write_whole
+from cirq_arith.experiments import pictures, results
+from cirq_arith.experiments.own import OWN_PREFIX
+from cirq_arith.experiments.palette import Palette
+from cirq_arith.experiments.panels import PANELS, has_lines, is_fourier
 
 _STUDY = ["operation", "noise", "inputs", "half_carry"]
 _MAX_STUDIES = 24
-_FORMATS = (".png", ".svg", ".pdf")
 _OPERATIONS = {"add": "Adder", "multiply": "Multiplier", "qft": "QFT"}
 _INPUTS = {"random": "random inputs", "worst": "worst inputs", "superposition": "superpositions"}
 
@@ -27,7 +25,7 @@ def plot_sweep(
     table: pd.DataFrame,
     *,
     panels: str | Sequence[str] | None = None,
-    out: str | os.PathLike[str] | None = None,
+    out: pictures.Destination = None,
 ) -> Figure:
     """Draws a table from `sweep` or `read_sweep`, with a row of panels for each kind of noise.
 
@@ -36,17 +34,16 @@ def plot_sweep(
     Args:
         table: The results.
         panels: Any of "cutoff", "rate" and "bits", which draw success against that column, and
-            "best", which draws the best cutoff against the width. By default "cutoff", "rate"
-            and "best", and "bits" too where there are ripple adders.
+            "best", which draws the best cutoff against the width. By default those with
+            something to show: no panel is drawn for a column that has one value.
         out: A .png, .svg or .pdf file to save the figure in.
 
     Returns:
         The Matplotlib figure.
     """
-    if out is not None and Path(out).suffix.lower() not in _FORMATS:
-        raise ValueError(f"{out}: the name of a picture must end in {', '.join(_FORMATS)}.")
+    pictures.check_name(out)
     rows = _prepare(table)
-    names = _choose_panels(panels, rows)
+    asked = None if panels is None else _check_panels(panels, rows)
     studies = [study for _, study in rows.groupby(_STUDY)]
     if len(studies) > _MAX_STUDIES:
         raise ValueError(
@@ -54,17 +51,19 @@ def plot_sweep(
             f"one picture holds {_MAX_STUDIES}. Plot fewer rows."
         )
 
+    chosen = [asked or _telling_panels(study) for study in studies]
+    most, palette = max(map(len, chosen)), Palette()
     lowest = min(math.floor(10 * rows["score"].min()) / 10, 0.9)  # one scale for every panel
     margin = 0.03 * (1 - lowest)
-    across = min(len(studies), 2) if len(names) == 1 else 1
+    across = min(len(studies), 2) if most == 1 else 1
     down = math.ceil(len(studies) / across)
-    width = 7.2 if len(studies) == len(names) == 1 else 5.2 * across * len(names)
+    width = 7.2 if len(studies) == most == 1 else 5.2 * across * most
     figure = Figure(figsize=(width, 4.6 * down), layout="constrained")
     with matplotlib.rc_context({"text.parse_math": False}):  # a target's name may hold a $
         strips = figure.subfigures(down, across, squeeze=False).ravel()
         for strip, study in zip(strips, studies):
-            strip.suptitle(_title(study.iloc[0]))
-    for strip, study in zip(strips, studies):
+            strip.suptitle(textwrap.fill(_title(study), int(11 * width / across)))
+    for strip, study, names in zip(strips, studies, chosen):
         for axes, name in zip(strip.subplots(1, len(names), squeeze=False)[0], names):
             if name in ("cutoff", "best") and not is_fourier(study).any():
                 axes.set_axis_off()
@@ -74,12 +73,8 @@ def plot_sweep(
             axes.grid(color="0.92")
             axes.set_axisbelow(True)
             axes.spines[["top", "right"]].set_visible(False)
-            PANELS[name](axes, study)
-    if out is not None:
-        Path(out).parent.mkdir(parents=True, exist_ok=True)
-        picture = io.BytesIO()
-        figure.savefig(picture, dpi=110, format=Path(out).suffix[1:].lower())
-        write_whole(Path(out), picture.getvalue())
+            PANELS[name](axes, study, palette)
+    pictures.save(figure, out)
     return figure
 
 
@@ -107,23 +102,37 @@ def _prepare(table: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
-def _choose_panels(panels: str | Sequence[str] | None, rows: pd.DataFrame) -> list[str]:
-    fourier = is_fourier(rows)
-    if panels is None:
-        names = ["cutoff", "rate", "best"] if fourier.any() else ["rate"]
-        return names if fourier.all() else [*names, "bits"]
+def _telling_panels(rows: pd.DataFrame) -> list[str]:
+    names = [name for name in PANELS if has_lines(name, rows)]
+    if "bits" in names and is_fourier(rows).all() and {"rate", "best"}.issubset(names):
+        names.remove("bits")  # it would repeat the points of "rate"
+    return names or ["bits"]
+
+
+def _check_panels(panels: str | Sequence[str], rows: pd.DataFrame) -> list[str]:
     names = list(dict.fromkeys([panels] if isinstance(panels, str) else panels))
     if not names or not set(names) <= PANELS.keys():
         raise ValueError(f"panels must be among {', '.join(PANELS)}, not {panels!r}.")
-    if not fourier.any() and {"cutoff", "best"} & set(names):
+    if not is_fourier(rows).any() and {"cutoff", "best"} & set(names):
         raise ValueError("Ripple adders have no cutoff. Choose the panels rate or bits.")
     return names
 
 
-def _title(row: pd.Series) -> str:
+def _title(rows: pd.DataFrame) -> str:
+    """Says all that the rows have in common."""
+    row = rows.iloc[0]
+    same = {name for name in ("method", "bits", "rate", "cutoff") if rows[name].nunique() == 1}
     kind, _, target = row["noise"].partition(":")
-    subject = _OPERATIONS[row["operation"]]
+    subject = _OPERATIONS.get(row["operation"]) or row["operation"].removeprefix(OWN_PREFIX)
+    if row["method"]:
+        method = "VBE" if row["method"] == "vbe" else row["method"].capitalize()
+        subject = f"{method} adder" if "method" in same else "Adders"
     subject += " with half carry" * bool(row["half_carry"])
-    subject += f" on {target}" if target else f" under {kind} noise"
+    parts = [subject + (f" on {target}" if target else f" under {kind} noise")]
+    if "rate" in same and not (target and row["rate"] == 1):
+        parts.append(f"{'noise scale' if target else 'rate'} {row['rate']:g}")
+    parts += [f"{row['bits']:,} bit{'s' * int(row['bits'] != 1)}"] * ("bits" in same)
+    parts += [f"cutoff {row['cutoff']}"] * ("cutoff" in same and row["cutoff"] != "full")
     given = f"inputs {row['inputs']}" if len(row["inputs"]) <= 24 else "given inputs"
-    return f"{subject}, {_INPUTS.get(row['inputs'], given)}" if row["inputs"] else subject
+    parts += [_INPUTS.get(row["inputs"], given)] * bool(row["inputs"])
+    return ", ".join(parts)

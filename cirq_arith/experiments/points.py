@@ -26,6 +26,7 @@ class Point:
         rate: The error rate, or the factor on a target's noise.
         one_qubit_rate: The error per one-qubit gate, for noise that has one.
         samples: The number of inputs that are averaged.
+        checks: Whether the qubits that must not change are measured too.
         target: The device itself, since a worker on another machine may not have its file.
     """
 
@@ -38,6 +39,7 @@ class Point:
     shots: int
     seed: int
     engine: str
+    checks: bool
     target: Target | None = dataclasses.field(default=None, compare=False, repr=False)
 
     def __str__(self) -> str:
@@ -48,8 +50,7 @@ class Point:
     def settings(self) -> dict[str, object]:
         """The columns of the point's row that are known before it runs."""
         given = isinstance(self.inputs, tuple)
-        return dataclasses.asdict(self.workload) | {
-            "cutoff": self.workload.cutoff or "full",
+        return self.workload.settings() | {
             "noise": self.noise,
             "rate": self.rate,
             "one_qubit_rate": self.one_qubit_rate,

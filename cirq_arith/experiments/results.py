@@ -12,10 +12,11 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from cirq_arith.experiments.own import OWN_PREFIX
 from cirq_arith.experiments.workloads import MAX_BITS
 from cirq_arith.formats.text import read_text
 
-VERSION = 1
+VERSION = 2
 MAX_BYTES = 64 * 2**20
 EXPERIMENT_LENGTH = 17
 
@@ -60,9 +61,9 @@ def _flag(text: str) -> bool:
 
 
 def _operation(text: str) -> str:
-    if text.lower() not in MAX_BITS:
+    if text.lower() not in MAX_BITS and not text.lower().startswith(OWN_PREFIX):
         raise ValueError
-    return text.lower()
+    return _name(text)
 
 
 def _name(text: str) -> str:
@@ -91,9 +92,11 @@ _COUNT = _Kind(_count, _WHOLE, "Int64")
 _RATE = _Kind(_number, "a number from 0 up", "float64")
 _CHANCE = _Kind(_chance, "a number from 0 to 1", "float64")
 
+_SINCE_VERSION_2 = ("kept", "checked_success", "checked_low", "checked_high")
+
 COLUMNS = {
     "version": _COUNT,
-    "operation": _Kind(_operation, f"one of {', '.join(MAX_BITS)}", "str"),
+    "operation": _Kind(_operation, f"one of {', '.join(MAX_BITS)}, {OWN_PREFIX}NAME", "str"),
     "method": _TEXT,
     "bits": _Kind(_positive, f"{_WHOLE}, from 1 up", "int64"),
     "cutoff": _Kind(_cutoff, f"'full' or {_WHOLE}", "object"),
@@ -102,6 +105,7 @@ COLUMNS = {
     "success": _CHANCE,
     "success_low": _CHANCE,
     "success_high": _CHANCE,
+    **dict.fromkeys(_SINCE_VERSION_2, _CHANCE),
     "fidelity": _CHANCE,
     "half_carry": _Kind(_flag, "0 or 1", "bool"),
     "one_qubit_rate": _RATE,
@@ -116,11 +120,20 @@ COLUMNS = {
     "experiment": _TEXT,
 }
 REQUIRED = ("bits", "cutoff", "noise", "rate", "success")
-HEADER = ",".join(COLUMNS) + "\n"
 
-_DEFAULTS = {"version": VERSION, "operation": "add", "half_carry": False} | {
+_DEFAULTS = {"version": 1, "operation": "add", "half_carry": False} | {
     name: "" for name, kind in COLUMNS.items() if kind is _TEXT
 }
+
+
+def columns(version: int) -> list[str]:
+    """The columns of a version of the format."""
+    return [name for name in COLUMNS if version > 1 or name not in _SINCE_VERSION_2]
+
+
+def header(version: int) -> str:
+    """The first line of a file."""
+    return ",".join(columns(version)) + "\n"
 
 
 def read_sweep(path: str | os.PathLike[str], *more: str | os.PathLike[str]) -> pd.DataFrame:
@@ -147,17 +160,18 @@ def key(row: Row) -> tuple[Any, ...]:
 def to_table(rows: Iterable[Row]) -> pd.DataFrame:
     """The rows as a table, in an order that does not depend on which finished first."""
     rows = sorted(rows, key=key)
+    is_new = any(row["version"] > 1 or row.get("kept") is not None for row in rows)
     return pd.DataFrame(
         {
-            name: pd.Series([row.get(name) for row in rows], dtype=kind.dtype)
-            for name, kind in COLUMNS.items()
+            name: pd.Series([row.get(name) for row in rows], dtype=COLUMNS[name].dtype)
+            for name in columns(VERSION if is_new else 1)
         }
     )
 
 
 def format_row(row: Row) -> str:
     """One line of the file."""
-    return ",".join(_cell(row.get(name)) for name in COLUMNS) + "\n"
+    return ",".join(_cell(row.get(name)) for name in columns(row["version"])) + "\n"
 
 
 def parse_rows(text: str, path: Path | str) -> list[Row]:
@@ -197,7 +211,7 @@ def _check_version(text: str, where: str) -> None:
     if (version := _parse("version", text, where)) > VERSION:
         raise ValueError(
             f"{where} has format version {version}, but this release of cirq_arith reads "
-            f"version {VERSION}. Upgrade cirq_arith to open it."
+            f"up to version {VERSION}. Upgrade cirq_arith to open it."
         )
 
 
@@ -251,5 +265,9 @@ def summary(table: pd.DataFrame) -> str:
     ]
     if table["fidelity"].notna().any():
         shown["fidelity"] = table["fidelity"].map("{:.4f}".format)
+    if "kept" in table and table["kept"].notna().any():
+        shown["kept"] = table["kept"].map("{:.4f}".format)
+        shown["success if kept"] = table["checked_success"].map("{:.4f}".format)
     shown["engine"] = table["engine"]
-    return shown.to_string(index=False)
+    note = "\n\nThe wide engine approximates decay and coherent errors, and is exact for the rest."
+    return shown.to_string(index=False) + note * ("wide" in set(table["engine"]))

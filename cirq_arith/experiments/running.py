@@ -17,6 +17,7 @@ from cirq_arith.experiments import grid, results
 from cirq_arith.experiments.engines import evaluate
 from cirq_arith.experiments.executors import LocalPool, default_workers, local_executor
 from cirq_arith.experiments.journal import open_journal
+from cirq_arith.experiments.own import CircuitFunction, OwnWorkload
 from cirq_arith.experiments.points import Point
 from cirq_arith.targets import Target, TargetLike
 
@@ -28,7 +29,7 @@ def sweep(
     *,
     bits: OneOrMore[int],
     cutoff: OneOrMore[int | str | None] = None,
-    operation: OneOrMore[str] = "add",
+    operation: OneOrMore[str | CircuitFunction] = "add",
     method: OneOrMore[str] = "draper",
     half_carry: bool = False,
     noise: OneOrMore[str] | None = None,
@@ -41,6 +42,7 @@ def sweep(
     shots: int = 10_000,
     seed: int = 0,
     engine: str = "auto",
+    checks: bool = False,
     out: str | os.PathLike[str] | None = None,
     executor: concurrent.futures.Executor | None = None,
     workers: int | None = None,
@@ -57,7 +59,9 @@ def sweep(
     Args:
         bits: Widths of the operands.
         cutoff: Cutoffs of Fourier circuits. None or "full" is exact.
-        operation: "add", "multiply" or "qft".
+        operation: "add", "multiply", "qft", or your own function of the width and the cutoff.
+            It returns a circuit that ends in measurements, and the right answer: a number, or
+            one for each register or key in a dict.
         method: Adders: "draper", or a method of `RippleAdd`.
         half_carry: Whether cut adders and multipliers have that correction.
         noise: "depolarizing" (the default, unless there is a target), "dephasing",
@@ -70,7 +74,8 @@ def sweep(
         samples: How many random inputs or superpositions are averaged.
         shots: Shots for each row that is sampled, shared among its inputs.
         seed: Fixes the inputs and the shots, wherever the points run.
-        engine: "auto", "product", "density" or "trajectories".
+        engine: "auto", "product", "density", "trajectories" or "wide".
+        checks: Whether to add the share of shots that pass the checks, and their success.
         out: A CSV file to which rows are added as they finish. The same call resumes it.
         executor: Runs the points, and is left open. By default, local processes do.
         workers: The number of local processes. By default one for each core.
@@ -93,16 +98,19 @@ def sweep(
             shots=shots,
             seed=seed,
             engine=engine,
+            checks=checks,
         )
     if workers is not None and executor is not None:
         raise ValueError("Give either workers or an executor, which has its own.")
     workers = default_workers() if workers is None else grid.whole(workers, "workers", 1, 1024)
-    stamp = {"version": results.VERSION, "experiment": _fingerprint(points)}
+    # A file takes the oldest format that holds it, so that every release's sweeps resume.
+    version = 2 if checks or any(isinstance(p.workload, OwnWorkload) for p in points) else 1
+    stamp = {"version": version, "experiment": _fingerprint(points)}
 
     with contextlib.ExitStack() as stack:
         rows: list[results.Row] = []
         if out is not None:
-            journal = open_journal(Path(out), str(stamp["experiment"]), len(points))
+            journal = open_journal(Path(out), str(stamp["experiment"]), len(points), version)
             rows, save = stack.enter_context(journal)
         done = set(map(results.key, rows))
         pending = [point for point in points if results.key(point.settings()) not in done]
@@ -125,6 +133,8 @@ def _fingerprint(points: list[Point]) -> str:
     """Names an experiment by all that decides its numbers, in whatever order it was given."""
     devices = {point.noise: point.target for point in points if point.target is not None}
     parts = [f"{sorted(point.settings().items())} {point.shots} {point.engine}" for point in points]
+    parts += ["checks"] * points[0].checks
+    parts += [p.workload.digest for p in points if isinstance(p.workload, OwnWorkload)]
     parts += map(_describe, devices.values())
     digest = hashlib.sha256("\n".join(sorted(parts)).encode()).hexdigest()
     return f"x{digest}"[: results.EXPERIMENT_LENGTH]  # the letter keeps it text in a spreadsheet

@@ -3,14 +3,19 @@
 import dataclasses
 import functools
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import cirq
 
+from cirq_arith.backends.readout import merge_measurements
+from cirq_arith.backends.wide import device_qubits
 from cirq_arith.compiler import CompiledCircuit, compile_for
+from cirq_arith.compiler.blocks import checks
 from cirq_arith.experiments.points import GATE_NOISES, Point
 from cirq_arith.experiments.workloads import Workload, size_of
 from cirq_arith.gates import primitives
+from cirq_arith.gates.foreign import elementary
+from cirq_arith.gates.interface import whole_gates
 from cirq_arith.simulation.noise import CNOTS_PER_TOFFOLI, IdleDecay
 from cirq_arith.simulation.noisy_gates import noisy_operations
 from cirq_arith.targets import Target
@@ -22,25 +27,34 @@ class Trial:
 
     Attributes:
         inputs: The qubits on which the operands start. All others start in 0.
-        gates: Gates and their noise. They can be read only once.
+        gates: Gates and their noise. They are made as they are read, which they can be only once.
         outputs: The qubits on which each register ends, the result first.
+        checked: Qubits that must end with a known bit, or as the input with this index began.
         readout_error: The chance that each measured bit is flipped.
         qubits: The number of qubits.
         two_qubit_gates: The number of two-qubit gates in the operation under study.
+        compiled: The circuit without its noise, if it is for a target.
     """
 
     inputs: list[cirq.Qid]
     gates: Iterable[cirq.Operation]
     outputs: list[list[cirq.Qid]]
+    checked: dict[cirq.Qid, tuple[bool, int | None]]
     readout_error: float
     qubits: int
     two_qubit_gates: int
+    compiled: CompiledCircuit | None = None
+
+    @property
+    def measured(self) -> list[cirq.Qid]:
+        """The qubits of the result, and then the others that are checked."""
+        return list(dict.fromkeys([*self.outputs[0], *self.checked]))
 
     def measurement(self) -> list[cirq.Operation]:
-        """The noisy measurement of the result."""
+        """The noisy measurement."""
         flip = cirq.BitFlipChannel(self.readout_error)
-        flips = flip.on_each(self.outputs[0]) if self.readout_error else []
-        return [*flips, cirq.measure(*self.outputs[0], key="result")]
+        flips = flip.on_each(self.measured) if self.readout_error else []
+        return [*flips, cirq.measure(*self.measured, key="result")]
 
 
 def build_trial(point: Point) -> Trial:
@@ -53,12 +67,22 @@ def build_trial(point: Point) -> Trial:
         noise = GATE_NOISES[point.noise](point.rate, point.one_qubit_rate or 0)
     elif point.noise == "idle":
         noise = IdleDecay(point.rate)
-    noisy = noisy_operations(cirq.Circuit(workload.gate()), noise)
-    size = size_of(workload)
+    circuit, size = workload.circuit(), size_of(workload)
+    inputs = list(itertools.chain(*workload.operands()))
+    bits = {}
+    if point.checks:
+        bits = checks.unchanged_qubits(whole_gates(circuit.all_operations()))
+        if size.qubits > len(circuit.all_qubits()):
+            used = {qubit for op in elementary(circuit) for qubit in op.qubits}
+            bits |= dict.fromkeys(sorted(used - circuit.all_qubits()), False)
+        if not bits:
+            raise ValueError(checks.NOTHING_TO_CHECK)
+    index = {qubit: i for i, qubit in enumerate(inputs)}
     return Trial(
-        inputs=list(itertools.chain(*workload.operands())),
-        gates=itertools.chain(noisy, primitives(workload.decoder())),
-        outputs=[list(register) for register in workload.registers()],
+        inputs=inputs,
+        gates=itertools.chain(noisy_operations(circuit, noise), primitives(workload.decoder())),
+        outputs=workload.registers(),
+        checked={qubit: (bit, index.get(qubit)) for qubit, bit in bits.items()},
         readout_error=point.rate if point.noise == "readout" else 0,
         qubits=size.qubits,
         two_qubit_gates=size.two_qubit_gates + CNOTS_PER_TOFFOLI * size.multi_qubit_gates,
@@ -68,24 +92,52 @@ def build_trial(point: Point) -> Trial:
 def _on_target(point: Point, workload: Workload, target: Target) -> Trial:
     # Where the output is a superposition, the state itself is judged and nothing is read out.
     measured = point.inputs != "superposition" and not workload.decoder()
-    compiled = _compile(workload, target, measured)
-    qubits = sorted(compiled.circuit.all_qubits().union(compiled.initial_layout.values()))
-    noisy = target.noise_model(scale=point.rate).noisy_moments(compiled.circuit, qubits)
-    # The readout error is a channel just before the measurement, so it stays.
-    gates = itertools.takewhile(lambda op: not cirq.is_measurement(op), cirq.flatten_to_ops(noisy))
-    end = compiled.final_layout
-    decoder = [op.transform_qubits(end) for op in primitives(workload.decoder())]
+    compiled = _compile(workload, target, measured, point.checks)
+    end, inputs = compiled.final_layout, list(itertools.chain(*workload.operands()))
+    index = {end[qubit]: i for i, qubit in enumerate(inputs)}
+    checked = {}
+    for op in compiled.circuit[-1] if point.checks else ():
+        if isinstance(op.gate, cirq.MeasurementGate) and op.gate.key == checks.KEY:
+            bits = zip(op.qubits, op.gate.full_invert_mask())
+            checked = {qubit: (bool(bit), index.get(qubit)) for qubit, bit in bits}
+    noisy = _with_noise(compiled, target.noise_model(scale=point.rate))
     return Trial(
-        inputs=[compiled.initial_layout[q] for q in itertools.chain(*workload.operands())],
-        gates=[*gates, *decoder],
+        inputs=[compiled.initial_layout[qubit] for qubit in inputs],
+        gates=itertools.chain(noisy, placed_decoder(workload, compiled)),
         outputs=[[end[qubit] for qubit in register] for register in workload.registers()],
+        checked=checked,
         readout_error=0,
-        qubits=len(qubits),
+        qubits=len(device_qubits(compiled)),
         two_qubit_gates=compiled.cost.two_qubit_gates,
+        compiled=compiled,
     )
 
 
+def placed_decoder(workload: Workload, compiled: CompiledCircuit) -> Iterator[cirq.Operation]:
+    """The workload's decoder, on the device qubits where the circuit ends."""
+    return (op.transform_qubits(compiled.final_layout) for op in primitives(workload.decoder()))
+
+
+def _with_noise(compiled: CompiledCircuit, noise: cirq.NoiseModel) -> Iterator[cirq.Operation]:
+    circuit, qubits = compiled.circuit, device_qubits(compiled)
+    is_measured = circuit.has_measurements()
+    moments = list(merge_measurements(circuit)[0] if is_measured else circuit)
+    ending = [moments.pop()] if is_measured else []
+    # A real run loads a qubit with its first gate. Until then it is in 0, which does not decay.
+    started: set[cirq.Qid] = set()
+    for op in cirq.flatten_to_ops(noise.noisy_moments(moments, qubits)):
+        if not started.issuperset(op.qubits) and not isinstance(op.gate, cirq.ZPowGate):
+            if not cirq.has_unitary(op):
+                continue
+            started.update(op.qubits)
+        yield op
+    # The readout error is a channel just before the measurement.
+    readout = cirq.flatten_to_ops(noise.noisy_moments(ending, qubits))
+    yield from itertools.takewhile(lambda op: not cirq.is_measurement(op), readout)
+
+
 @functools.lru_cache(8)
-def _compile(workload: Workload, target: Target, measured: bool) -> CompiledCircuit:
-    measurement = [workload.registers()[0].measure()] if measured else []
-    return compile_for(cirq.Circuit(workload.gate(), measurement), target)
+def _compile(workload: Workload, target: Target, measured: bool, checked: bool) -> CompiledCircuit:
+    measurement = [cirq.measure(*workload.registers()[0], key="result")] if measured else []
+    circuit = cirq.Circuit(*workload.circuit(), cirq.Moment(measurement))
+    return compile_for(circuit, target, objective="success", checks=checked)

@@ -47,22 +47,33 @@ class Workload:
 
     def simplified(self) -> "Workload":
         """The same circuit, with no cutoff if that cuts nothing."""
-        if self.cutoff is not None and self.cutoff < len(self.registers()[0]):
+        if self.cutoff is not None and self.cutoff < len(self._registers()[0]):
             return self
         return dataclasses.replace(self, cutoff=None, half_carry=False)
+
+    def settings(self) -> dict[str, object]:
+        """The columns that name the circuit."""
+        fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(Workload)}
+        return fields | {"cutoff": self.cutoff or "full"}
 
     def operands(self) -> list[Register]:
         """The registers that hold inputs."""
         return [Register(name, self.bits) for name in ("a" if self.operation == "qft" else "ab")]
 
-    def registers(self) -> list[Register]:
-        """All registers, the one that holds the result first."""
+    def _registers(self) -> list[Register]:
         out = [Register("out", 2 * self.bits)] if self.operation == "multiply" else []
         return [*out, *self.operands()]
 
-    def gate(self) -> cirq.Operation:
-        """The operation under study."""
-        first, *others = self.registers()
+    def registers(self) -> list[list[cirq.Qid]]:
+        """The qubits of all registers, the one that holds the result first."""
+        return list(map(list, self._registers()))
+
+    def circuit(self) -> cirq.AbstractCircuit:
+        """The gates under study."""
+        return cirq.Circuit(self._gate())
+
+    def _gate(self) -> cirq.Operation:
+        first, *others = self._registers()
         if self.operation == "qft":
             return gates.QFT(first, cutoff=self.cutoff, without_reverse=True)
         if self.is_ripple:
@@ -75,13 +86,13 @@ class Workload:
         """Perfect gates that turn the right output into a basis state, if it is not one."""
         if self.operation != "qft":
             return []
-        return [gates.QFT(*self.registers(), cutoff=_EXACT_CUTOFF, without_reverse=True) ** -1]
+        return [gates.QFT(*self._registers(), cutoff=_EXACT_CUTOFF, without_reverse=True) ** -1]
 
     def answer(self, *operands: int) -> int:
         """The right value of the first register, after the decoder."""
         if self.operation == "multiply":
             return operands[0] * operands[1]
-        return sum(operands) % 2**self.bits
+        return sum(operands) % 2 ** len(self.operands()[0])
 
     def values(self, inputs: Inputs, samples: int, seed: int) -> list[tuple[int, ...]]:
         """The operands of each basis input. They are the same for every method and cutoff."""
@@ -104,4 +115,4 @@ class Workload:
 @functools.lru_cache(1024)
 def size_of(workload: Workload) -> gates.Resources:
     """The qubits and gates of a workload, without building it."""
-    return gates.resources(workload.gate())
+    return gates.resources(workload.circuit())

@@ -7,6 +7,8 @@
 | `primitives` | the same, opened down to textbook gates |
 | `work_qubits` | how many hidden qubits that takes from a `work_manager` |
 | `changed_qubits` | which of a gate's qubits can change their value |
+| `lent_qubits` | which of them are work qubits that the caller gave |
+| `without_cutoffs` | the operations, with every cutoff taken away |
 
 Everything is lazy, one level at a time, so a circuit of millions of gates is never held at once.
 """
@@ -16,9 +18,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias, cast
 
+import attrs
 import cirq
 
-from cirq_arith.gates.base import MAX_GATES, InvertibleGate, RegisterGate
+from cirq_arith.gates.base import MAX_GATES, InvertibleGate, RegisterGate, RepeatedGate
 from cirq_arith.gates.pieces import Piece
 
 
@@ -147,3 +150,20 @@ def work_qubits(operations: cirq.OP_TREE) -> int:
 def changed_qubits(op: cirq.Operation) -> Sequence[cirq.Qid] | None:
     """The qubits whose value one of the library's gates can change, or None for another gate."""
     return op.gate._changed(op.qubits) if isinstance(op.gate, RegisterGate) else None
+
+
+def lent_qubits(op: cirq.Operation) -> Sequence[cirq.Qid]:
+    """The work qubits that the caller gave to a gate. If all start in 0, they end in 0."""
+    return op.gate._split(op.qubits)[2] if isinstance(op.gate, RegisterGate) else ()
+
+
+def without_cutoffs(operations: cirq.OP_TREE) -> Iterator[cirq.Operation]:
+    """The operations, with each of the library's gates exact."""
+
+    def exact(gate: Any) -> Any:
+        if isinstance(gate, RepeatedGate):
+            return attrs.evolve(gate, gate=exact(gate.gate))
+        return attrs.evolve(gate, cutoff=None) if getattr(gate, "cutoff", None) else gate
+
+    for op in whole_gates(operations):
+        yield exact(op.gate).on(*op.qubits) if is_ours(op.gate) else op

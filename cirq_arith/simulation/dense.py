@@ -22,6 +22,8 @@ _ENTRIES_PER_SHOT = 10
 _SECONDS_PER_STEP = 7e-10
 _NUMPY_SECONDS_PER_STEP = 6e-8
 _CHUNK_SECONDS = 2.0
+_SLOW_SECONDS = 10
+_QUICK_STATE_QUBITS = 24
 
 
 def check_width(qubits: int, method: str = "auto") -> None:
@@ -32,10 +34,7 @@ def check_width(qubits: int, method: str = "auto") -> None:
             qubits, limits.max_density_matrix_qubits(), "a density matrix", instead
         )
     else:
-        instead = (
-            "Use narrower registers, or study wide circuits under simpler noise with "
-            "`cirq-arith sweep` or ProductStateSimulator."
-        )
+        instead = "Use narrower registers, or simulate here by the wide method."
         limits.require_width(qubits, limits.max_state_vector_qubits(), "a state vector", instead)
 
 
@@ -44,6 +43,21 @@ def choose_method(qubits: int, shots: int) -> str:
     quick = qubits <= _QUICK_QUBITS or 4**qubits <= _ENTRIES_PER_SHOT * shots
     fits = qubits <= limits.max_density_matrix_qubits()
     return "density_matrix" if quick and fits else "trajectories"
+
+
+def is_slow(circuit: cirq.AbstractCircuit, shots: int) -> bool:
+    """Whether qsim would take long. No clock is asked, so that every machine gives one answer."""
+    qubits = len(circuit.all_qubits())
+    too_wide = qubits > _QUICK_STATE_QUBITS
+    return too_wide or (
+        4**qubits > _ENTRIES_PER_SHOT * shots
+        and shots * _steps(circuit) * _SECONDS_PER_STEP > _SLOW_SECONDS
+    )
+
+
+def _steps(circuit: cirq.AbstractCircuit) -> int:
+    entanglers = sum(len(op.qubits) == 2 for op in circuit.all_operations())
+    return entanglers << len(circuit.all_qubits())
 
 
 class NoisySimulator(cirq.SimulatesSamples):
@@ -87,8 +101,7 @@ class NoisySimulator(cirq.SimulatesSamples):
             simulator = cirq.DensityMatrixSimulator(seed=self._random)
             fused = cirq.Circuit(fuse_blocks(gates), measurements)
             return dict(simulator.run(fused, repetitions=repetitions).records)
-        entanglers = sum(len(op.qubits) == 2 for op in circuit.all_operations())
-        return self._trajectories(noisy, repetitions, entanglers * 2 ** len(qubits))
+        return self._trajectories(noisy, repetitions, _steps(circuit))
 
     def _trajectories(self, noisy: cirq.Circuit, shots: int, steps: int) -> dict[str, np.ndarray]:
         is_noisy = not all(map(_is_certain, noisy.all_operations()))

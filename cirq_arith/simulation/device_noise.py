@@ -7,6 +7,7 @@ import itertools
 import math
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Protocol, runtime_checkable
 
 import cirq
 
@@ -115,6 +116,19 @@ def unknown_gate(op: cirq.Operation) -> ValueError:
     )
 
 
+@runtime_checkable
+class ErrorRates(Protocol):
+    """A device's noise model, as figures that can be read without building a noisy circuit."""
+
+    calibration: Mapping[cirq.Qid, QubitCalibration]
+
+    def waits(self, moment: cirq.Moment) -> tuple[float, dict[cirq.Qid, tuple[float, float]]]:
+        """As `Durations.waits`. A qubit that is left out decays for the whole time."""
+
+    def errors_after(self, op: cirq.Operation) -> list[cirq.Operation]:
+        """The channels that follow a gate."""
+
+
 class DeviceNoise(cirq.NoiseModel):
     """Depolarizing after each gate, decay on idle qubits and bit flips before readout.
 
@@ -130,7 +144,7 @@ class DeviceNoise(cirq.NoiseModel):
         scale: float,
     ) -> None:
         self._is_one_entangler = is_one_entangler
-        self._calibration = {qubit: entry.scaled(scale) for qubit, entry in calibration.items()}
+        self.calibration = {qubit: entry.scaled(scale) for qubit, entry in calibration.items()}
         self._coupler_error = coupler_error
         self._durations = durations
         self._scale = scale
@@ -139,17 +153,17 @@ class DeviceNoise(cirq.NoiseModel):
         if self.is_virtual_moment(moment):
             return moment
         for op in moment:
-            if not self._calibration.keys() >= set(op.qubits) or not self._knows(op):
+            if not self.calibration.keys() >= set(op.qubits) or not self._knows(op):
                 raise unknown_gate(op)
         measured = [q for op in moment if cirq.is_measurement(op) for q in op.qubits]
         time, waits = self._durations.waits(moment)
         waits = {q: waits.get(q, (0, time)) for q in system_qubits if q not in measured}
         before = [
-            *(cirq.bit_flip(p)(q) for q in measured if (p := self._calibration[q].readout_error)),
+            *(cirq.bit_flip(p)(q) for q in measured if (p := self.calibration[q].readout_error)),
             *(channel for q, (wait, _) in waits.items() for channel in self._decay(q, wait)),
         ]
         after = [
-            *(channel for op in real_gates(moment) for channel in self._depolarizing(op)),
+            *(channel for op in real_gates(moment) for channel in self.errors_after(op)),
             *(channel for q, (_, wait) in waits.items() for channel in self._decay(q, wait)),
         ]
         return [*_virtual(before), moment, *_virtual(after)]
@@ -163,16 +177,22 @@ class DeviceNoise(cirq.NoiseModel):
             return True
         return len(op.qubits) == 2 and (not cirq.has_unitary(gate) or self._is_one_entangler(gate))
 
-    def _depolarizing(self, op: cirq.Operation) -> Iterator[cirq.Operation]:
+    def waits(self, moment: cirq.Moment) -> tuple[float, dict[cirq.Qid, tuple[float, float]]]:
+        return self._durations.waits(moment)
+
+    def errors_after(self, op: cirq.Operation) -> list[cirq.Operation]:
         if len(op.qubits) == 2:
             error = min(self._coupler_error(*op.qubits) * self._scale, 15 / 16)
         else:
-            error = sum(self._calibration[qubit].gate_error for qubit in op.qubits)
-        if error:
-            yield cirq.depolarize(error, len(op.qubits)).on(*op.qubits)
+            error = sum(self.calibration[qubit].gate_error for qubit in op.qubits)
+        return (
+            [cirq.depolarize(error, len(op.qubits)).on(*op.qubits)]
+            if error and not is_virtual(op)
+            else []
+        )
 
     def _decay(self, qubit: cirq.Qid, time: float) -> Iterator[cirq.Operation]:
-        entry = self._calibration[qubit]
+        entry = self.calibration[qubit]
         if damping := -math.expm1(-time / entry.t1_ns):
             yield cirq.amplitude_damp(damping).on(qubit)
         if flip := -math.expm1(-time / entry.tphi_ns) / 2:

@@ -7,7 +7,8 @@ from collections.abc import Iterable, Sequence
 import cirq
 import cirq_google
 
-from cirq_arith.simulation.device_noise import unknown_gate
+from cirq_arith.simulation.device_noise import real_gates, unknown_gate
+from cirq_arith.targets.google import qubit_calibration
 
 
 class CheckedGoogleNoise(cirq_google.NoiseModelFromGoogleNoiseProperties):
@@ -15,7 +16,14 @@ class CheckedGoogleNoise(cirq_google.NoiseModelFromGoogleNoiseProperties):
 
     def __init__(self, noise_properties: cirq_google.GoogleNoiseProperties) -> None:
         super().__init__(noise_properties)
-        self._qubits = set(noise_properties.qubits)
+        self.calibration = {
+            q: qubit_calibration(noise_properties, q) for q in noise_properties.qubits
+        }
+        self._times = noise_properties.gate_times_ns
+        inserting = (
+            m for m in self.noise_models if isinstance(m, cirq.devices.InsertionNoiseModel)
+        )
+        self._inserted = [model.ops_added for model in inserting if not model.prepend]
         self._known = {(op.gate_type, op.qubits) for op in noise_properties.gate_pauli_errors}
 
     def noisy_moments(
@@ -23,9 +31,22 @@ class CheckedGoogleNoise(cirq_google.NoiseModelFromGoogleNoiseProperties):
     ) -> Sequence[cirq.OP_TREE]:
         moments = list(moments)
         for op in (op for moment in moments for op in moment):
-            if not self._qubits.issuperset(op.qubits) or not self._knows(op):
+            if not self.calibration.keys() >= set(op.qubits) or not self._knows(op):
                 raise unknown_gate(op)
         return super().noisy_moments(moments, system_qubits)
+
+    def waits(self, moment: cirq.Moment) -> tuple[float, dict[cirq.Qid, tuple[float, float]]]:
+        """Every qubit decays for a moment's longest gate, its own gate's time included."""
+        kinds = {kind for op in real_gates(moment) for kind in type(op.gate).mro()}
+        return max((self._times[kind] for kind in kinds & self._times.keys()), default=0), {}
+
+    def errors_after(self, op: cirq.Operation) -> list[cirq.Operation]:
+        """The coherent and the depolarizing error of a gate."""
+        kinds = [kind for kind in type(op.gate).mro() if (kind, op.qubits) in self._known]
+        if self.is_virtual(op) or not kinds:
+            return []
+        key = cirq.OpIdentifier(kinds[0], *op.qubits)
+        return [added[key] for added in self._inserted if key in added]
 
     def _knows(self, op: cirq.Operation) -> bool:
         gate = op.gate

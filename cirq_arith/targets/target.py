@@ -126,14 +126,14 @@ class Target:
 
         Raises:
             ValueError: For a qubit, coupler or gate that the device lacks, or a measurement
-                before the last moment.
+                before the last gate.
         """
         if strangers := circuit.all_qubits() - self.calibration.keys():
             raise ValueError(f"{min(strangers)} is no working qubit of {self.name}.")
-        for index, moment in enumerate(circuit, start=1):
+        for index, moment in enumerate(circuit):
             for op in moment:
                 if isinstance(op.gate, cirq.MeasurementGate):
-                    if index != len(circuit):
+                    if not all(cirq.is_measurement(o) for m in circuit[index + 1 :] for o in m):
                         raise ValueError(f"{self.name} measures only in the last moment: {op}.")
                 elif not self._is_native(op.gate):
                     raise ValueError(f"{op} is no native gate of {self.name}. Use compile_for.")

@@ -91,7 +91,7 @@ def test_more_noise_gives_fewer_right_answers():
 
 @pytest.mark.parametrize(
     ("method", "width", "message"),
-    [("auto", 60, "state vector holds at most"), ("density_matrix", 25, "by trajectories")],
+    [("trajectories", 60, "state vector holds at most"), ("density_matrix", 25, "by trajectories")],
 )
 def test_a_circuit_too_wide_for_memory_is_refused_before_compiling(
     monkeypatch, method, width, message

@@ -6,8 +6,8 @@ import pytest
 import scipy.stats
 
 import cirq_arith as ca
-from cirq_arith.experiments.engines import wilson_interval
 from cirq_arith.experiments.points import NOISES
+from cirq_arith.experiments.scores import wilson_interval
 from cirq_arith.experiments.workloads import METHODS, Workload
 from tests.experiments.serial import point, sweep
 

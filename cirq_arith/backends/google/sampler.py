@@ -40,6 +40,8 @@ class GoogleSampler(TargetSampler):
         config_name: The configuration within the run or snapshot.
         seed: Makes runs on the default engine repeatable.
         progress: Whether a long run shows its progress on standard error.
+        objective: As for `compile_for`.
+        checks: As for `compile_for`.
 
     Attributes:
         processor: The engine's processor.
@@ -56,8 +58,10 @@ class GoogleSampler(TargetSampler):
         config_name: str | None = None,
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         progress: bool = True,
+        objective: str = "success",
+        checks: bool = False,
     ) -> None:
-        super().__init__(target, progress)
+        super().__init__(target, progress, objective, checks)
         own_processor = self.target.google_processor
         processor_id = processor_id or own_processor
         self._virtual = engine is None

@@ -50,6 +50,8 @@ class IonQSampler(TargetSampler):
         timeout: Seconds to wait for each job.
         seed: Fixes the simulator's noise, and the rows made from IonQ's probabilities.
         progress: Whether to report each job's id and status on standard error.
+        objective: As for `compile_for`.
+        checks: As for `compile_for`.
     """
 
     def __init__(
@@ -64,8 +66,10 @@ class IonQSampler(TargetSampler):
         timeout: float = WAIT_SECONDS,
         seed: cirq.RANDOM_STATE_OR_SEED_LIKE = None,
         progress: bool = True,
+        objective: str = "success",
+        checks: bool = False,
     ) -> None:
-        super().__init__(target, progress)
+        super().__init__(target, progress, objective, checks)
         ionq = self.target.ionq
         if ionq is None:
             raise ValueError(f"{self.target.name} is not an IonQ target. Try ionq_forte.")

@@ -57,9 +57,7 @@ class Deferred:
             elif op.classical_controls:
                 self._feed_back(op)
             else:
-                self._release(
-                    q for q in op.qubits if q in self._recorded and not _only_reads(op, q)
-                )
+                self._release(q for q in op.qubits if q in self._recorded and not only_reads(op, q))
                 self.gates.append(op)
             self._touched.update(op.qubits)
 
@@ -110,7 +108,7 @@ class Deferred:
             )
 
 
-def _only_reads(op: cirq.Operation, qubit: cirq.Qid) -> bool:
+def only_reads(op: cirq.Operation, qubit: cirq.Qid) -> bool:
     """Whether a measurement of `qubit` gives the same before and after `op`."""
     if (changed := changed_qubits(op)) is not None:
         return qubit not in changed

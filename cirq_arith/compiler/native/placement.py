@@ -10,6 +10,7 @@ import cirq
 import networkx as nx
 
 from cirq_arith.compiler.cost import idle_rate
+from cirq_arith.compiler.native.moments import latest_layers
 from cirq_arith.compiler.routing.embedding import Graph, device_graph, embed, shape_of
 from cirq_arith.compiler.steps import Step
 from cirq_arith.targets import Target
@@ -39,9 +40,16 @@ def _shortlist(target: Target, count: int) -> Graph:
 
 
 def best_nodes(
-    steps: Sequence[Step], nodes: Collection[int], measured: Collection[int], target: Target
+    steps: Sequence[Step],
+    nodes: Collection[int],
+    measured: Collection[int],
+    target: Target,
+    thorough: bool,
 ) -> dict[int, int]:
-    """A new node for each of `nodes`, such that the wires of each native step stay coupled."""
+    """A new node for each of `nodes`, such that the wires of each native step stay coupled.
+
+    The search is swayed by the wires that it places first. A `thorough` one has three starts.
+    """
     qubits, calibration = target.qubits, list(map(target.calibration.__getitem__, target.qubits))
     unmoved = {node: node for node in nodes}
     if target.all_to_all and not target.coupler_errors and len(set(calibration)) == 1:
@@ -49,21 +57,22 @@ def best_nodes(
     graph = _shortlist(target, len(nodes)) if target.all_to_all else device_graph(target)
     used = nx.Graph()
     used.add_nodes_from(sorted(nodes))
-    uses, layers = collections.Counter[frozenset[int]](), collections.Counter[int]()
-    for step in steps:
-        if len(step.wires) == 2:
-            first, second = step.wires
-            used.add_edge(first, second)
-            uses[frozenset(step.wires)] += 1
-            layers[first] = layers[second] = max(layers[first], layers[second]) + 1
-    rounds = max(layers.values(), default=0) if target.durations.parallel_gates else uses.total()
-    time = rounds * (target.durations.one_qubit + target.durations.two_qubit)
+    pairs = [step for step in steps if len(step.wires) == 2]
+    used.add_edges_from(step.wires for step in pairs)
+    uses = collections.Counter(frozenset(step.wires) for step in pairs)
+    layers = latest_layers(pairs) if target.durations.parallel_gates else range(len(pairs))
+    # A qubit decays from its first gate to the end.
+    layer, depth = target.durations.one_qubit + target.durations.two_qubit, max(layers, default=0)
+    time = dict.fromkeys(nodes, 0.0)
+    for step, index in zip(pairs, layers):
+        for old in step.wires:
+            time[old] = time[old] or (depth + 1 - index) * layer
     gates = {old: sum(uses[frozenset((old, other))] for other in used[old]) for old in nodes}
 
     def node_cost(old: int, new: int) -> float:
         entry = calibration[new]
         readout = entry.readout_error if old in measured else 0
-        return (gates[old] + 1) * entry.gate_error + time * idle_rate(entry) + readout
+        return (gates[old] + 1) * entry.gate_error + time[old] * idle_rate(entry) + readout
 
     @functools.cache
     def edge_cost(old: int, old_other: int, new: int, new_other: int) -> float:
@@ -71,7 +80,11 @@ def best_nodes(
         return uses[frozenset((old, old_other))] * error
 
     beam = 1 if target.all_to_all else max(20, min(_BEAM, _WORK // max(1, len(nodes))))
-    found = embed(shape_of(used), graph, node_cost, edge_cost, beam=beam)
+    shapes = [shape := shape_of(used)]
+    if thorough and shape:
+        shapes += [shape_of(used, shape[index].wire) for index in (len(shape) // 2, -1)]
+    searches = (embed(shape, graph, node_cost, edge_cost, beam=beam) for shape in shapes)
+    found = min(filter(None, searches), key=lambda embedding: embedding.cost, default=None)
     here = sum(node_cost(node, node) for node in nodes) + sum(
         edge_cost(*edge, *edge) for edge in used.edges
     )

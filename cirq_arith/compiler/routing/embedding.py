@@ -92,10 +92,10 @@ def beside(wire: int, *anchors: int) -> Slot:
     return Slot(wire, [Attachment(anchors)])
 
 
-def shape_of(graph: nx.Graph) -> list[Slot]:
+def shape_of(graph: nx.Graph, first: int | None = None) -> list[Slot]:
     """The slots that keep every edge of `graph`, ordered so that misfits show early."""
-    slots: list[Slot] = []
-    placed: dict[int, int] = {}
+    slots = [] if first is None else [beside(first)]
+    placed = {slot.wire: 0 for slot in slots}
 
     def urgency(wire: int) -> tuple[int, int, int, int]:
         anchors = [placed[other] for other in graph[wire] if other in placed]

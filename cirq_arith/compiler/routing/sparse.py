@@ -25,6 +25,7 @@ _ROUTING_WORK = 4000
 _MAX_ROUTINGS = 24
 _SEARCHES = ((60, 0), (600, 0.002))  # beam and snugness
 _BEAM_WITHIN_PATCH = 40
+_WORTH_PLACING = 1.2  # a better place on the device seldom makes up for more than this
 _GATES_PER_MOVE = 2  # a SWAP is 3 gates, and often helps two wires
 
 
@@ -46,6 +47,9 @@ class SparseCompiler:
         self._steps = [block.steps(entangler) for block in blocks]
         self._all_steps = without_cancelling_cnots(s for steps in self._steps for s in steps)
         self._sizes = [self._size(steps).gates for steps in self._steps]
+        self._layer_price = 0.0  # in gates
+        self._found: list[tuple[Size, Routed]] = []
+        self._runs: dict[int, list[list[tuple[Size, Routed]]]] = {}
         self._meetings = {wire: collections.Counter[int]() for wire in range(wires)}
         for step in self._all_steps:
             if len(step.wires) == 2:
@@ -56,25 +60,44 @@ class SparseCompiler:
     def _size(self, steps: Iterable[Step]) -> Size:
         return size(steps, self._entangler)
 
+    def _price(self, size: Size) -> tuple[float, int]:
+        return size.gates + self._layer_price * size.depth, size.depth
+
     def best(self) -> Routed:
         """The routing with the fewest entanglers."""
-        found = [(self._size(routed.steps), routed) for routed in self._planned()]
+        found = [(self._size(routed.steps), routed) for routed in self._planned(1)]
         # Routing never takes gates away, so a plan at this size needs no rival.
         if not found or min(gates for (gates, _), _ in found) > self._size(self._all_steps).gates:
             found += [(self._size(routed.steps), routed) for routed in self._loose()]
+        self._found = found
         return min(found, key=lambda entry: entry[0])[1]
 
-    def _planned(self) -> Iterator[Routed]:
+    def alternatives(self, layer_price: float, count: int) -> list[Routed]:
+        """After `best`, the cheapest routings when each layer costs as much as so many gates."""
+        self._layer_price = layer_price
+        planned = [(self._size(routed.steps), routed) for routed in self._planned(count)]
+        by_size = dict(reversed([*self._found, *planned]))
+        sizes = sorted(by_size, key=self._price)[:count]
+        limit = _WORTH_PLACING * self._price(sizes[0])[0]
+        return [by_size[size] for size in sizes if self._price(size)[0] <= limit]
+
+    def _planned(self, count: int) -> Iterator[Routed]:
         """Lays the patch out for the largest block that has plans, then takes block by block."""
         for index in sorted(range(len(self._planners)), key=lambda index: -self._sizes[index]):
-            if self._sizes[index] and (ways := list(self._anywhere(self._planners[index]()))):
+            if self._sizes[index] and (ways := self._ways(index)):
                 alone = sum(self._sizes) == self._sizes[index]
-                for _, routed in sorted(ways, key=lambda way: way[0])[: 1 if alone else 2]:
+                ways = sorted(ways, key=lambda way: self._price(way[0]))
+                for _, routed in ways[: count if alone else max(count, 2)]:
                     yield self._in_turn(self._grown(routed.start), index, routed)
                 return
 
-    def _anywhere(self, plans: Iterable[Plan]) -> Iterator[tuple[Size, Routed]]:
-        """The best run of each of the block's plans, on the whole device."""
+    def _ways(self, index: int) -> list[tuple[Size, Routed]]:
+        """The best run of each of a block's plans, on the whole device."""
+        if index not in self._runs:
+            self._runs[index] = list(self._anywhere(self._planners[index]()))
+        return [min(runs, key=lambda run: self._price(run[0])) for runs in self._runs[index]]
+
+    def _anywhere(self, plans: Iterable[Plan]) -> Iterator[list[tuple[Size, Routed]]]:
         chance = random.Random(0)  # spreads the beam over the device
         for plan in plans:
             runs = []
@@ -90,7 +113,7 @@ class SparseCompiler:
                 if embedding and embedding.cost < 1:
                     break
             if runs:
-                yield min(runs, key=lambda run: run[0])
+                yield runs
 
     def _grown(self, nodes: dict[int, int], seed: int = 0) -> Layout:
         """Places the other wires around `nodes`, each near the wires that it meets most."""
@@ -125,7 +148,7 @@ class SparseCompiler:
             for routed in ways:
                 trials.append(layout.branch())
                 trials[-1].run(routed)
-            layout = min(trials, key=lambda trial: self._size(trial.steps))
+            layout = min(trials, key=lambda trial: self._price(self._size(trial.steps)))
             steps += layout.steps
         return self._finished(steps, layout.branch())
 

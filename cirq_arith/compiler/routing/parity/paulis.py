@@ -17,41 +17,9 @@ import numpy as np
 from cirq_arith.compiler.blocks.fourier import Fourier
 from cirq_arith.compiler.routing.plans import Routed
 from cirq_arith.compiler.steps import HADAMARD, Step, cx, moved
+from cirq_arith.simulation.paulis import Pauli
 
-_X, _Z = np.array([[0, 1], [1, 0]]), np.diag([1, -1])
 _TO_Z = {"Z": np.eye(2), "X": HADAMARD, "Y": HADAMARD @ np.diag([1, -1j])}
-
-
-class Pauli(NamedTuple):
-    """`1j**phase * X**x * Z**z`, where `x` and `z` are masks of wires or nodes."""
-
-    x: int = 0
-    z: int = 0
-    phase: int = 0
-
-    @classmethod
-    def on(cls, letter: str, wire: int) -> Pauli:
-        """X, Y or Z on one wire."""
-        return cls((letter != "Z") << wire, (letter != "X") << wire, int(letter == "Y"))
-
-    def times(self, other: Pauli) -> Pauli:
-        """The product."""
-        phase = self.phase + other.phase + 2 * (self.z & other.x).bit_count()
-        return Pauli(self.x ^ other.x, self.z ^ other.z, phase % 4)
-
-    def anticommutes(self, other: Pauli) -> bool:
-        """Whether the order of the two matters."""
-        return (self.x & other.z ^ self.z & other.x).bit_count() % 2 == 1
-
-    def only_node(self) -> int | None:
-        """The node on which the string lies, if it is just one."""
-        support = self.x | self.z
-        return support.bit_length() - 1 if support.bit_count() == 1 else None
-
-    def local_matrix(self) -> np.ndarray:
-        """The matrix of a string that lies on one node."""
-        matrix: np.ndarray = (_X if self.x else np.eye(2)) @ (_Z if self.z else np.eye(2))
-        return 1j**self.phase * matrix
 
 
 class Move(NamedTuple):

@@ -1,0 +1,56 @@
+"""Hands a compiled circuit and its target's noise to the wide simulator."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+
+import cirq
+import numpy as np
+
+from cirq_arith.compiler import CompiledCircuit
+from cirq_arith.simulation.device_noise import ErrorRates
+from cirq_arith.simulation.wide.outlines import read_outlined
+from cirq_arith.simulation.wide.reading import SOURCES, NoisyCircuit, read
+from cirq_arith.simulation.wide.sampling import WideSampler
+
+
+def device_qubits(compiled: CompiledCircuit) -> list[cirq.Qid]:
+    """The qubits of the circuit, and any on which an input lies untouched."""
+    return sorted(compiled.circuit.all_qubits().union(compiled.initial_layout.values()))
+
+
+def noisy_circuit(
+    compiled: CompiledCircuit, noise: cirq.NoiseModel, sources: Collection[str] = SOURCES
+) -> NoisyCircuit:
+    """The circuit on its `device_qubits`, with those errors of `noise` that come from `sources`."""
+    if noise is not cirq.NO_NOISE and not isinstance(noise, ErrorRates):
+        raise ValueError(
+            f"The wide method cannot run the noise model {type(noise).__name__}, only those that "
+            "come from a calibration. Simulate by trajectories."
+        )
+    rates = noise if isinstance(noise, ErrorRates) else None
+    circuit, origin, qubits = compiled.circuit, compiled.origin, device_qubits(compiled)
+    is_hidden = compiled.target.entangler == "sqrt_iswap" or compiled.target.ion_gate == "ms"
+    if is_hidden and origin and origin.describes(circuit):
+        return read_outlined(circuit, origin.outline(), qubits, rates, sources)
+    return read(circuit, qubits, rates, sources)
+
+
+def sample_inputs(
+    noisy: NoisyCircuit,
+    loaded: Sequence[cirq.Qid],
+    inputs: np.ndarray,
+    measured: Sequence[cirq.Qid],
+    shots: int,
+    rng: np.random.Generator,
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yields the numbers of some shots and their `measured` bits, until there are enough.
+
+    In shot i, the `loaded` qubits start with row i of `inputs`, cyclically.
+    """
+    rows = np.zeros((len(inputs), len(noisy.qubits)), bool)
+    rows[:, list(map(noisy.qubits.index, loaded))] = inputs
+    columns, done = list(map(noisy.qubits.index, measured)), 0
+    for bits in WideSampler(noisy).batches(shots, rng, rows):
+        yield done + np.arange(len(bits)), bits[:, columns]
+        done += len(bits)

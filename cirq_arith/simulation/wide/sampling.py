@@ -1,0 +1,126 @@
+"""Runs events on batches of shots."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cirq_arith._progress import Work, working
+from cirq_arith.simulation.wide.branches import Branches
+from cirq_arith.simulation.wide.errors import Errors
+from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, PauliError, Rotation
+from cirq_arith.simulation.wide.reading import NoisyCircuit
+from cirq_arith.simulation.wide.strings import plan
+
+# None of these depends on the machine, so that a seed gives the same shots everywhere.
+_MAX_BRANCHES = 2**10  # in the mean over at least so many shots:
+_MEAN_OF_SHOTS = 64
+_QUICK_BRANCHES = 2**5
+_BATCH_SHOTS = 2**13
+_BATCH_BYTES = 2**26
+
+
+class TooEntangledError(ValueError):
+    """The shots of a circuit are not sums of a few product states."""
+
+
+class _Batch(NamedTuple):
+    """Shots that have come as far as an event, and the string that is next."""
+
+    event: int
+    column: int
+    state: Branches
+    errors: Errors
+    results: np.ndarray
+
+
+class WideSampler:
+    """Samples one noisy circuit. An `impatient` sampler refuses it as soon as it gets slow."""
+
+    def __init__(self, circuit: NoisyCircuit, impatient: bool = False) -> None:
+        self._limit = _QUICK_BRANCHES if impatient else _MAX_BRANCHES
+        self._readout, self._width = circuit.readout, len(circuit.qubits)
+        self._events, self._strings = plan(circuit.events, self._width)
+
+    def sample(self, shots: int, rng: np.random.Generator) -> np.ndarray:
+        """All of `batches` in one array."""
+        return np.concatenate(list(self.batches(shots, rng)))
+
+    def batches(
+        self, shots: int, rng: np.random.Generator, inputs: np.ndarray | None = None
+    ) -> Iterator[np.ndarray]:
+        """A row for each shot, with the bit that each wire is read as, some rows at a time.
+
+        Args:
+            shots: The number of shots.
+            rng: The source of randomness.
+            inputs: Rows of starting bits for all wires. Shot i takes row i, cyclically.
+
+        Raises:
+            TooEntangledError: If the shots need too many branches.
+        """
+        with working(Work("Simulating", shots, "shot")) as work:
+            for start in range(0, shots, _BATCH_SHOTS):
+                numbers = np.arange(start, min(start + _BATCH_SHOTS, shots))
+                x, z, results = np.zeros((3, self._width, len(numbers)), bool)
+                if inputs is not None:
+                    x[:] = inputs[numbers % len(inputs)].T
+                state = Branches(self._strings.copy(), self._width, len(numbers), rng)
+                for bits in self._run(_Batch(0, 0, state, Errors(x, z, rng), results), rng):
+                    work.done += bits.shape[1]
+                    yield self._misread(bits.T, rng).view(np.int8)
+
+    def _run(self, batch: _Batch, rng: np.random.Generator) -> Iterator[np.ndarray]:
+        """The measured bits of the batch, in parts if it outgrows its memory."""
+        waiting = [batch]
+        while waiting:
+            first, column, state, errors, results = waiting.pop()
+            for index in range(first, len(self._events)):
+                event = self._events[index]
+                if isinstance(event, Clifford):
+                    errors.pass_clifford(event)
+                elif isinstance(event, ControlledZ):
+                    errors.pass_cz(*event)
+                elif isinstance(event, PauliError):
+                    errors.add(event)
+                elif len(state.shot) > state.shots and _must_halve(state, self._limit):
+                    for part in slice(state.shots // 2, state.shots), slice(0, state.shots // 2):
+                        parts = state.of_shots(part), errors.of_shots(part), results[:, part]
+                        waiting.append(_Batch(index, column, *parts))
+                    break
+                else:
+                    if isinstance(event, Rotation):
+                        state.rotate(column, event.angle, errors.reverses(event))
+                    elif isinstance(event, Decay):
+                        _decay(event, column, state, errors, rng)
+                    else:
+                        results[event.wire] = state.measure(column)
+                    column += 1
+            else:
+                yield results ^ errors.x
+
+    def _misread(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        chances = np.where(bits, self._readout[:, 1], self._readout[:, 0])
+        return bits ^ (rng.random(bits.shape) < chances)
+
+
+def _must_halve(state: Branches, limit: int) -> bool:
+    if len(state.shot) > limit * max(state.shots, _MEAN_OF_SHOTS):
+        raise TooEntangledError(
+            "The wide method cannot run this circuit: its shots become sums of over "
+            f"{limit:,} product states. It suits Fourier and ripple arithmetic on "
+            "basis states, but not wide circuits that transform a register again after noise, as "
+            "modular arithmetic does, or that interfere many paths. Use narrower registers."
+        )
+    return state.size > _BATCH_BYTES and state.shots > 1
+
+
+def _decay(
+    event: Decay, column: int, state: Branches, errors: Errors, rng: np.random.Generator
+) -> None:
+    """Flips the wire in proportion to its chance of being 1, which is exact if it holds a bit."""
+    if len(shots := errors.struck(event.chance)):
+        means = state.expectation(column, shots) * np.where(errors.x[event.wire, shots], -1, 1)
+        errors.flip(event.wire, shots[rng.uniform(-1, 1, len(shots)) > means])
