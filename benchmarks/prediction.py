@@ -1,28 +1,34 @@
-"""The success that `compare_adders` predicts, beside a noisy simulation of each row."""
+"""The success that `compare_adders` gives, beside an exact simulation of each row."""
 
+import itertools
+import random
 import statistics
 
-import cirq
-from common import print_header, print_row, random_pairs, registers, simulated_success
+from common import print_header, print_row
 
 import cirq_arith as ca
+from cirq_arith.experiments.engines import evaluate
+from cirq_arith.experiments.points import Point
+from cirq_arith.experiments.workloads import Workload
 
 TARGETS = ("willow_pink", "ionq_forte", "weber", "ionq_aria", "example_grid")
 
 
-def simulated(row, bits: int, target: ca.Target) -> float:
-    a, b = registers(bits, bits)
-    if row.method == "draper":
-        op = ca.DraperAdd(a, b, cutoff=None if row.cutoff == "full" else row.cutoff)
-    else:
-        op = ca.RippleAdd(a, b, method=row.method)
+class EveryCarry(Workload):
+    """Every pair of the three lowest bits, on which a cutoff's own error depends."""
 
-    def circuit(x: int, y: int) -> cirq.Circuit:
-        return cirq.Circuit(a.load(x), b.load(y), op, a.measure())
+    def values(self, inputs, samples, seed):
+        chance, pairs = random.Random(seed), itertools.product(range(8), repeat=2)
+        return [tuple(x + 8 * chance.getrandbits(self.bits - 3) for x in pair) for pair in pairs]
 
-    # A deep cutoff's own error depends much on the inputs, so it takes more of them.
-    count = 48 if row.cutoff == 2 else 8
-    return simulated_success(circuit, target, a, random_pairs(bits, count), 4000 // count)
+
+def exact(row, bits: int, target: ca.Target) -> float:
+    workload = EveryCarry(
+        "add", row.method, bits, None if row.cutoff == "full" else row.cutoff, False
+    )
+    engine = "density" if row.qubits <= 9 else "trajectories"
+    point = Point(workload, "target:", 1, None, "random", 64, 3200, 0, engine, False, target)
+    return evaluate(point)["success"]
 
 
 if __name__ == "__main__":
@@ -30,7 +36,7 @@ if __name__ == "__main__":
     for target in map(ca.load_target, TARGETS):
         for bits in (3, 4):
             table = ca.compare_adders(bits, target)
-            chances = [simulated(row, bits, target) for row in table.itertuples()]
+            chances = [exact(row, bits, target) for row in table.itertuples()]
             gaps = abs(table["success"] - chances)
             first = f"{table.loc[0, 'method']}, {table.loc[0, 'cutoff']}".removesuffix(", full")
             figures = (statistics.mean(gaps), max(gaps), max(chances) - chances[0])

@@ -16,15 +16,41 @@ pytest_plugins = ["tests.backends.fixtures"]
 Q = cirq.LineQubit.range(4)
 
 
-@pytest.fixture(params=["density_matrix", "trajectories", "ionq", "google"])
-def sampler(request, ionq):
-    if request.param == "ionq":
-        return IonQSampler("ionq_forte")
-    if request.param == "google":
-        engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
-        with pytest.warns(UserWarning, match="no usable calibration"):
-            return GoogleSampler("willow_pink", engine=engine)
-    return LocalSampler("willow_pink", method=request.param, noise_scale=0)
+@pytest.fixture(params=["density_matrix", "trajectories", "wide", "ionq", "google"])
+def make(request, ionq):
+    def make(**options):
+        if request.param == "ionq":
+            return IonQSampler("ionq_forte", **options)
+        if request.param == "google":
+            engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
+            with pytest.warns(UserWarning, match="no usable calibration"):
+                return GoogleSampler("willow_pink", engine=engine, **options)
+        return LocalSampler("willow_pink", method=request.param, noise_scale=0, **options)
+
+    return make
+
+
+@pytest.fixture
+def sampler(make):
+    return make()
+
+
+def test_checks_pass_with_no_error_and_fail_with_one(make):
+    (circuit, a), sampler = addition(3, 1), make(checks=True)
+    result = sampler.run(circuit, repetitions=7)
+    assert result.histogram(key="checks") == {0: 7}
+    assert ca.postselect(result) == result
+    assert (a.counts(result), result.histogram(key="b")) == ({4: 7}, {1: 7})
+
+    compiled = sampler.compile(circuit)
+    addend = compiled.final_layout[ca.Register("b", 2)[0]]
+    flip = cirq.PhasedXZGate(x_exponent=1, z_exponent=0, axis_phase_exponent=0)
+    compiled.circuit.insert(-2, cirq.Moment((cirq.Y if compiled.target.ionq else flip)(addend)))
+    assert ca.postselect(sampler.run(compiled, repetitions=7)).repetitions == 0
+    with pytest.raises(ValueError, match="compiled without them"):
+        sampler.run(ca.compile_for(circuit, sampler.target))
+    with pytest.raises(ValueError, match="checks=True"):
+        ca.postselect(make().run(circuit))
 
 
 def test_sum_and_addend_come_back_under_their_own_keys(sampler):

@@ -152,3 +152,35 @@ def test_bad_options_get_a_plain_message(ionq, capsys, options, message):
     out, err = capsys.readouterr()
     assert out == "" and message in err
     assert ionq.log == []
+
+
+def test_a_wide_sum_is_exact_without_noise_and_lost_with_it(capsys):
+    command = ["add", "123456789", "987654321", "--objective", "gates", "--shots", "100"]
+    assert main([*command, "--noise-scale", "0"]) == 0
+    assert capsys.readouterr().out.startswith("123456789 + 987654321 = 1111111110\n")
+    assert main(command) == 0
+    text = capsys.readouterr().out
+    assert "1111111110, is lost in the noise" in text
+    assert "wide, approximating coherent errors and decay" in text
+
+
+def test_checks_budget_and_patch(capsys, tmp_path):
+    command = ["add", "21", "26", "--method", "cuccaro", "--checks", "--budget", "--seed", "1"]
+    command += ["--simulation", "wide"]
+    assert main([*command, "--json", "--patch", str(tmp_path / "patch.svg")]) == 0
+    outcome = json.loads(capsys.readouterr().out)
+    assert sum(outcome["checked_counts"].values()) == round(1000 * outcome["kept"]) < 1000
+    assert outcome["checked_success"] > outcome["success"]
+    assert outcome["budget"]["all"] == pytest.approx(1 - outcome["success"], abs=0.05)
+    assert "willow_pink: 12 of 105 qubits" in (tmp_path / "patch.svg").read_text()
+    assert main(command) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert f"Kept by the checks: {outcome['kept']:.1%}" in text
+    assert f"idling {outcome['budget']['idling']:.1%}" in text
+
+
+def test_a_job_that_is_fetched_later_keeps_its_checks(capsys, ionq):
+    assert main([*IONQ, "--checks", "--submit", "simulator", "--no-wait"]) == 0
+    assert main(["job", capsys.readouterr().out.strip(), "result", "--json"]) == 0
+    outcome = json.loads(capsys.readouterr().out)
+    assert (outcome["kept"], outcome["checked_counts"]) == (1, {"5": 1000})

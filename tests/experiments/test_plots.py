@@ -60,8 +60,30 @@ def test_superpositions_are_drawn_by_fidelity_and_ripple_adders_against_width():
 def test_each_noise_has_its_own_panels_and_any_name_can_be_drawn(tmp_path):
     odd = TABLE[:1].assign(noise=r"target:$\frac$", success=0)
     figure = ca.plot_sweep(pd.concat([TABLE, odd]), out=tmp_path / "new" / "plot.svg")
-    assert len(figure.axes) == 6
+    assert len(figure.axes) == 4
     assert r"Adder on $\frac$" in (tmp_path / "new" / "plot.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("query", "labels", "title"),
+    [
+        ("bits == 64", ["cutoff", "error"], "idle noise, 64 bits"),
+        ("rate > 0 and cutoff == '3'", ["bits"], "idle noise, rate 0.01, cutoff 3"),
+        ("rate > 0", ["cutoff", "bits", "bits"], "idle noise, rate 0.01"),
+    ],
+)
+def test_what_does_not_vary_is_in_the_title_and_has_no_panel(query, labels, title):
+    figure = ca.plot_sweep(TABLE.assign(method="draper").query(query))
+    assert [axes.get_xlabel().split()[0] for axes in figure.axes] == labels
+    assert " ".join(figure.subfigs[0].get_suptitle().split()) == f"Draper adder under {title}"
+
+
+def test_a_colour_has_one_meaning_in_the_whole_figure():
+    other = TABLE[TABLE["bits"] == 64].assign(noise="readout")
+    figure = ca.plot_sweep(pd.concat([TABLE, other]), panels=["cutoff", "rate", "best", "bits"])
+    entries = [line for axes in figure.axes for line in axes.get_legend().legend_handles]
+    pairs = {(e.get_label(), e.get_color()) for e in entries if isinstance(e.get_color(), tuple)}
+    assert len(pairs) == len(dict(pairs)) == len({colour for _, colour in pairs}) > 6
 
 
 @pytest.mark.parametrize(

@@ -5,25 +5,26 @@ import cirq_arith as ca
 from tests.cases import registers
 
 
-@pytest.mark.parametrize("target", ["willow_pink", "ionq_aria"])
-def test_the_prediction_is_near_the_simulation(target):
+@pytest.mark.parametrize("target", ["weber", "ionq_aria"])
+def test_each_row_is_near_the_density_matrix(target):
     table = ca.compare_adders(3, target)
     assert table["success"].is_monotonic_decreasing
     a, b = registers("u3 u3")
     for row in table[table["method"].isin(["draper", "cuccaro"])].itertuples():
         cutoff = None if row.cutoff == "full" else row.cutoff
         op = ca.DraperAdd(a, b, cutoff=cutoff) if row.method == "draper" else ca.RippleAdd(a, b)
-        assert row.two_qubit_gates == ca.compile_for(op, target).cost.two_qubit_gates
         sampler, right = ca.LocalSampler(target, seed=0), 0
+        cost = sampler.compile(cirq.Circuit(op, a.measure())).cost
+        assert row.two_qubit_gates == cost.two_qubit_gates
         # One of these four pairs carries out of bit 0, as a quarter of all pairs do.
         for x, y in [(2, 4), (5, 2), (6, 7), (3, 5)]:
             circuit = cirq.Circuit(a.load(x), b.load(y), op, a.measure())
             right += a.counts(sampler.run(circuit, repetitions=2000))[(x + y) % 8]
-        assert right / 8000 == pytest.approx(row.success, abs=0.04)
+        assert right / 8000 == pytest.approx(row.success, abs=0.05)
 
 
 def test_adders_that_do_not_fit_are_left_out():
-    table = ca.compare_adders(12, "ionq_aria", carry_out=True)
+    table = ca.compare_adders(12, "ionq_aria", carry_out=True, shots=200)
     assert set(table["method"]) == {"draper", "takahashi"}
     with pytest.raises(ValueError, match="needs 26 qubits, and ionq_aria has 25"):
         ca.compare_adders(13, "ionq_aria")

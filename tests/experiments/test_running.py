@@ -117,7 +117,7 @@ def test_an_edited_target_is_another_experiment(out):
         (lambda lines: [line.replace(",", ";") for line in lines[:4]], "another program"),
         (lambda lines: [lines[0], lines[1].replace(",4,", ",5,", 1)], "edited"),
         (lambda lines: [lines[0], lines[1].rpartition(",")[0] + ",xother"], "different experiment"),
-        (lambda lines: [lines[0], "2" + lines[1][1:]], "format version 2"),
+        (lambda lines: [lines[0], "3" + lines[1][1:]], "format version 3"),
     ],
 )
 def test_a_file_that_cannot_be_resumed_is_left_alone(out, edit, cause):

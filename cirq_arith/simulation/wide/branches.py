@@ -31,10 +31,12 @@ class Branches:
     Attributes:
         shots: The number of shots.
         shot: The shot of each branch.
+        pairs: How many pairs of branches were last compared, which takes as long as a branch does.
     """
 
     def __init__(self, strings: Strings, width: int, shots: int, rng: np.random.Generator) -> None:
         self.shots, self.shot = shots, np.arange(shots)
+        self.pairs = self._largest_group = 0
         self._strings, self._rng = strings, rng
         self._amplitudes = np.ones(shots, complex)
         self._bits = np.zeros((width, shots), bool)  # 0 while a qubit is turned
@@ -56,11 +58,16 @@ class Branches:
     def keep(self, shots: slice) -> None:
         """Drops the other shots, and shares nothing with a copy from then on."""
         self._strings, self.shots = self._strings.copy(), shots.stop - shots.start
+        self.pairs = 0
         self._take(np.arange(*self.shot.searchsorted([shots.start, shots.stop])))
         self.shot = self.shot - shots.start
 
     def rotate(self, column: int, angle: float, reversed_shots: np.ndarray) -> None:
         """Turns about a string, the other way in some shots."""
+        # Branches with equal bits that outnumber the turned qubits' basis states give way to those.
+        if self._largest_group > max(4, 2 ** len(self._vectors)):
+            for turned in list(self._vectors):
+                self._split(turned, Z)
         qubit, axis, negative = self._isolate(column)
         several = len(self.shot) > self.shots
         negative ^= reversed_shots[self.shot] if several else reversed_shots
@@ -184,7 +191,10 @@ class Branches:
     def _merge(self) -> None:
         """Adds up branches that are the same state."""
         alive = np.ones(len(self.shot), bool)
+        self.pairs, self._largest_group = 0, 1
         for first, second in self._pairs_with_equal_bits():
+            self.pairs += len(first)
+            self._largest_group += 1
             overlaps = self._overlaps(first, second)
             same = alive[first] & alive[second] & (abs(overlaps) > 1 - 1e-13)
             same &= ~np.isin(first, second[same])  # one that is added to must stay

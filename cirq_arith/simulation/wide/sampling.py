@@ -107,7 +107,7 @@ class WideSampler:
 
 
 def _must_halve(state: Branches, limit: int) -> bool:
-    if len(state.shot) > limit * max(state.shots, _MEAN_OF_SHOTS):
+    if len(state.shot) + state.pairs > limit * max(state.shots, _MEAN_OF_SHOTS):
         raise TooEntangledError(
             "The wide method cannot run this circuit: its shots become sums of over "
             f"{limit:,} product states. It suits Fourier and ripple arithmetic on "

@@ -1,0 +1,103 @@
+"""Sweeps of the user's own circuits, and sweeps with checks."""
+
+from pathlib import Path
+
+import cirq
+import pandas as pd
+import pytest
+
+import cirq_arith as ca
+from tests.cases import registers
+from tests.experiments.serial import SerialExecutor, point, sweep
+
+FIXTURE = Path(__file__).with_name("fixtures") / "sweep_v2.csv"
+
+
+def tripled(bits, cutoff):
+    a, b = registers(f"u{bits + 2} u{bits}")
+    x = 2**bits - 1
+    return cirq.Circuit(b.load(x), ca.WeightedSum(a, [b], [3], cutoff=cutoff), a.measure()), 3 * x
+
+
+def test_workers_take_a_closure_and_the_file_resumes_and_plots(tmp_path):
+    out = tmp_path / "own.csv"
+    options = {"bits": [2, 20], "cutoff": [2, None], "rate": [0, 1e-3], "shots": 500, "out": out}
+    table = ca.sweep(operation=lambda *x: tripled(*x), workers=2, progress=False, **options)
+    assert set(table["operation"]) == {"own:lambda"}
+    exact = table[table["cutoff"] == "full"]
+    assert (exact["success"] == 1).tolist() == (exact["rate"] == 0).tolist()
+    assert (table["success_low"] <= table["success"]).all()
+
+    out.write_text("".join(out.read_text().splitlines(True)[:-3]))
+    executor = SerialExecutor()
+    again = sweep(operation=lambda *x: tripled(*x), executor=executor, **options)
+    assert executor.calls == 3
+    pd.testing.assert_frame_equal(again, table)
+    pd.testing.assert_frame_equal(ca.read_sweep(out), table)
+    assert ca.plot_sweep(table).subfigs[0].get_suptitle() == "lambda under depolarizing noise"
+    with pytest.raises(ValueError, match="different experiment"):
+        sweep(operation=lambda *x: (tripled(*x)[0], 1), **options)
+
+
+@pytest.mark.parametrize(
+    ("noise", "engines"),
+    [
+        ({"rate": 0.01}, ["product", "trajectories"]),
+        ({"rate": 0.05, "noise": "readout"}, ["product"]),
+        ({"target": "willow_pink"}, ["wide", "trajectories"]),
+    ],
+)
+@pytest.mark.parametrize("circuit", [{"operation": tripled}, {"method": "cuccaro", "samples": 3}])
+def test_the_engines_agree_on_checks(noise, engines, circuit):
+    options = {"bits": 2, "checks": True, "shots": 3000} | noise | circuit
+    exact = point(engine="density", **options)
+    assert exact.kept < 1
+    for engine in engines:
+        row = point(engine=engine, **options)
+        for column in ("success", "kept", "checked_success"):
+            assert getattr(row, column) == pytest.approx(getattr(exact, column), abs=0.025)
+        assert row.checked_low < row.checked_success < row.checked_high
+
+
+def test_readout_errors_pass_the_checks_as_counted_by_hand():
+    row = point(bits=3, method="cuccaro", noise="readout", rate=0.1, checks=True, engine="density")
+    assert (row.success, row.kept, row.checked_success) == pytest.approx((0.9**3, 0.9**4, 0.9**3))
+
+
+def test_answers_by_register_and_circuits_that_entangle():
+    def mixed(bits, cutoff):
+        a, b = registers("s4.1 u2")
+        there = [cirq.H(b[0]), cirq.CNOT(*b)]
+        gates = [a.load(1.5), ca.DraperAdd(a, -3), there, there[::-1]]
+        return [gates, a.measure(), cirq.measure(*b, key="m", invert_mask=(1,))], {a: -1.5, "m": 2}
+
+    row = point(operation=mixed, bits=1, rate=1e-4)
+    assert row.engine == "density"
+    assert 0.99 < row.success < 1
+
+
+A = ca.Register("a", 2)
+
+
+@pytest.mark.parametrize(
+    ("made", "cause"),
+    [
+        (cirq.Circuit(A.measure()), "two things"),
+        ((A.load(1), 1), "end with its measurements"),
+        ((A.measure(), 4), "fits in the 2 bits"),
+        ((A.measure(), {"b": 1}), "names 'b'"),
+        (([cirq.reset(A[0]), A.measure()], 0), "no unitary gate"),
+        (([cirq.measure(q) for q in A], 0), "as a dict"),
+    ],
+)
+def test_refusals_name_the_call(made, cause):
+    with pytest.raises(ValueError, match=rf"lambda\(3, None\).*{cause}"):
+        sweep(operation=lambda bits, cutoff: made, bits=3, rate=0)
+
+
+def test_version_2_opens_whole():
+    table, plain = ca.read_sweep(FIXTURE), pd.read_csv(FIXTURE)
+    assert list(table.columns) == list(plain.columns)
+    assert set(table["operation"]) == {"add", "own:tripled"}
+    for column in ("success", "kept", "checked_success", "checked_low", "checked_high"):
+        assert sorted(table[column]) == pytest.approx(sorted(plain[column]))
