@@ -11,7 +11,7 @@ from cirq_arith.backends import readout
 from cirq_arith.backends.sampler import TargetSampler, Task
 from cirq_arith.backends.wide import noisy_circuit
 from cirq_arith.simulation import dense, limits
-from cirq_arith.simulation.wide.sampling import TooEntangledError, WideSampler
+from cirq_arith.simulation.wide.sampling import TooLargeError, WideSampler
 from cirq_arith.targets import TargetLike
 
 METHODS = (*dense.METHODS, "wide")
@@ -87,7 +87,7 @@ class LocalSampler(TargetSampler):
             fits = len(task.circuit.all_qubits()) <= limits.max_state_vector_qubits()
             try:
                 return self._sample_wide(task, has_fallback=fits)
-            except TooEntangledError:
+            except TooLargeError:
                 if not fits:
                     raise
         result = self._dense.run(task.circuit, repetitions=task.shots)

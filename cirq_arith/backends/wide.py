@@ -11,7 +11,9 @@ from cirq_arith.compiler import CompiledCircuit
 from cirq_arith.simulation.device_noise import ErrorRates
 from cirq_arith.simulation.wide.outlines import read_outlined
 from cirq_arith.simulation.wide.reading import SOURCES, NoisyCircuit, read
-from cirq_arith.simulation.wide.sampling import WideSampler
+from cirq_arith.simulation.wide.sampling import TooLargeError, WideSampler
+
+_MAX_CELLS = 30_000_000  # qubits times gates, which sets the memory of the Pauli strings
 
 
 def device_qubits(compiled: CompiledCircuit) -> list[cirq.Qid]:
@@ -30,6 +32,11 @@ def noisy_circuit(
         )
     rates = noise if isinstance(noise, ErrorRates) else None
     circuit, origin, qubits = compiled.circuit, compiled.origin, device_qubits(compiled)
+    if (gates := sum(map(len, circuit))) * len(qubits) > _MAX_CELLS:
+        raise TooLargeError(
+            f"The wide method cannot run {gates:,} gates on {len(qubits):,} qubits: the limit on "
+            f"their product is {_MAX_CELLS:,}. Use narrower registers or a lower cutoff."
+        )
     is_hidden = compiled.target.entangler == "sqrt_iswap" or compiled.target.ion_gate == "ms"
     if is_hidden and origin and origin.describes(circuit):
         return read_outlined(circuit, origin.outline(), qubits, rates, sources)

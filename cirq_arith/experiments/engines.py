@@ -15,7 +15,7 @@ from cirq_arith.simulation import limits
 from cirq_arith.simulation.dense import NoisySimulator
 from cirq_arith.simulation.product.routine import Routine
 from cirq_arith.simulation.product.tape import OutsideClassError
-from cirq_arith.simulation.wide.sampling import TooEntangledError
+from cirq_arith.simulation.wide.sampling import TooLargeError
 
 ENGINES = ("auto", "product", "density", "trajectories", "wide")
 
@@ -72,7 +72,7 @@ def evaluate(point: Point) -> dict[str, object]:
     engine = choose_engine(point, trial.qubits)
     try:
         metrics = _metrics(point, trial, engine)
-    except (OutsideClassError, TooEntangledError):
+    except (OutsideClassError, TooLargeError):
         if point.engine != "auto":
             raise
         engine = choose_engine(point, trial.qubits, entangled=True)

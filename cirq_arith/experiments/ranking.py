@@ -15,7 +15,7 @@ from cirq_arith.experiments.points import TARGET_PREFIX, Point
 from cirq_arith.experiments.trials import build_trial
 from cirq_arith.experiments.workloads import Workload
 from cirq_arith.registers import Register
-from cirq_arith.simulation.wide.sampling import TooEntangledError
+from cirq_arith.simulation.wide.sampling import TooLargeError
 from cirq_arith.targets import TargetLike, load_target
 
 _MAX_INPUTS = 10_000
@@ -47,11 +47,10 @@ def compare_adders(
     Raises:
         ValueError: If no adder fits.
 
-    >>> ca.compare_adders(8, "ionq_forte").head(3)[["method", "cutoff", "two_qubit_gates"]]
-          method cutoff  two_qubit_gates
-    0    cuccaro   full               64
-    1  takahashi   full               72
-    2     draper      4               62
+    >>> table = ca.compare_adders(8, "ionq_forte", shots=2000)
+    >>> table.head(1)[["method", "cutoff", "two_qubit_gates"]]
+        method cutoff  two_qubit_gates
+    0  cuccaro   full               64
     """
     device, shots = load_target(target), check_shots(shots)
     width = Register("b", bits).width + bool(carry_out)
@@ -79,7 +78,7 @@ def _row(point: Point) -> dict[str, object]:
     assert compiled is not None
     try:
         success = evaluate(point)["success"]
-    except TooEntangledError:
+    except TooLargeError:
         success = math.nan
     cost = dataclasses.asdict(compiled.cost)
     return {

@@ -20,7 +20,7 @@ _QUICK_QUBITS = 7
 _ENTRIES_PER_SHOT = 10
 # Measured on one core, for each amplitude and two-qubit gate of a wide circuit.
 _SECONDS_PER_STEP = 7e-10
-_NUMPY_SECONDS_PER_STEP = 6e-8
+_NUMPY_SECONDS_PER_STEP = 4e-8
 _CHUNK_SECONDS = 2.0
 _SLOW_SECONDS = 10
 _QUICK_STATE_QUBITS = 24

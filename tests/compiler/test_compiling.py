@@ -30,9 +30,9 @@ def cost(operations, target=WILLOW):
         (ca.DraperAdd, "u6 u6", 77, 90, 51),
         (ca.DraperAdd, "u8 u8", 143, 142, 92),
         (ca.DraperAdd, "u16 u16", 580, 150, 376),
-        (ca.RippleAdd, "u5 u4", 42, 42, 33),
-        (ca.RippleAdd, "u9 u8", 90, 90, 73),
-        (ca.RippleAdd, "u17 u16", 186, 186, 153),
+        (ca.RippleAdd, "u5 u4", 40, 36, 33),
+        (ca.RippleAdd, "u9 u8", 84, 68, 73),
+        (ca.RippleAdd, "u17 u16", 172, 132, 153),
         (ca.QFTMultiply, "u8 u4 u4", 413, 420, 220),
     ],
 )

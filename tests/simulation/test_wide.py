@@ -124,7 +124,7 @@ def test_operations_of_every_kind_are_right_without_noise(target):
     ("target", "adder", "bits"),
     [
         ("willow_pink", ca.RippleAdd, 45),
-        ("weber", ca.DraperAdd, 14),
+        ("weber", ca.RippleAdd, 20),
         ("ionq_aria", ca.DraperAdd, 12),
     ],
 )
@@ -168,3 +168,10 @@ def test_auto_turns_to_trajectories_where_those_fit(monkeypatch):
     sampler = ca.LocalSampler("ionq_forte")
     sampler.run(scrambler(12), repetitions=64)
     assert (sampler.last_method, sampler.last_approximations) == ("trajectories", ())
+
+
+def test_too_many_gates_are_refused_before_they_are_read(monkeypatch):
+    monkeypatch.setattr("cirq_arith.backends.wide._MAX_CELLS", 100)
+    monkeypatch.setattr("cirq_arith.backends.wide.read", None)
+    with pytest.raises(ValueError, match="gates on 4 qubits: the limit on their product is 100"):
+        ca.LocalSampler("ionq_forte", method="wide").run(scrambler(4))

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import cirq
 import numpy as np
+import scipy.linalg
 
 from cirq_arith.simulation.device_noise import ErrorRates
 from cirq_arith.simulation.wide import events
@@ -79,10 +80,15 @@ class _Tracker:
             assert isinstance(entangler, Gate)
             offset, own = _step(entangler, offset, [int(w == second) for w in entangler.wires])
             chances = functools.reduce(events.combined, errors + own, chances)
-        _, self.offsets[first], self.offsets[second] = cirq.kron_factor_4x4_to_2x2s(
-            offset, atol=1e-5
-        )
+        self.offsets[first], self.offsets[second] = _factors(offset)
         return chances
+
+
+def _factors(product: np.ndarray) -> list[np.ndarray]:
+    """The nearest two unitaries with this Kronecker product. Rounding errors do not grow."""
+    left, sizes, right = np.linalg.svd(product.reshape(2, 2, 2, 2).swapaxes(1, 2).reshape(4, 4))
+    assert sizes[1] < 1e-4, "the native gates are not those of the outline"
+    return [scipy.linalg.polar(part.reshape(2, 2))[0] for part in (left[:, 0], right[0])]
 
 
 def _step(

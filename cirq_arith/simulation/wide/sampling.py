@@ -22,8 +22,8 @@ _BATCH_SHOTS = 2**13
 _BATCH_BYTES = 2**26
 
 
-class TooEntangledError(ValueError):
-    """The shots of a circuit are not sums of a few product states."""
+class TooLargeError(ValueError):
+    """A circuit has too many gates, or its shots are not sums of a few product states."""
 
 
 class _Batch(NamedTuple):
@@ -59,7 +59,7 @@ class WideSampler:
             inputs: Rows of starting bits for all wires. Shot i takes row i, cyclically.
 
         Raises:
-            TooEntangledError: If the shots need too many branches.
+            TooLargeError: If the shots need too many branches.
         """
         with working(Work("Simulating", shots, "shot")) as work:
             for start in range(0, shots, _BATCH_SHOTS):
@@ -108,7 +108,7 @@ class WideSampler:
 
 def _must_halve(state: Branches, limit: int) -> bool:
     if len(state.shot) + state.pairs > limit * max(state.shots, _MEAN_OF_SHOTS):
-        raise TooEntangledError(
+        raise TooLargeError(
             "The wide method cannot run this circuit: its shots become sums of over "
             f"{limit:,} product states. It suits Fourier and ripple arithmetic on "
             "basis states, but not wide circuits that transform a register again after noise, as "
