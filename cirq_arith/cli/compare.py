@@ -42,6 +42,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from cirq_arith.experiments import compare_adders
+    from cirq_arith.experiments.ranking import FEWEST_RIGHT
 
     table = compare_adders(args.bits, args.target, carry_out=args.carry_out, shots=args.shots)
     table = table.sort_values(args.sort, ascending=args.sort != "success", kind="stable")
@@ -52,7 +53,8 @@ def _run(args: argparse.Namespace) -> None:
         print(table.to_string(index=False, formatters=formats))
         print(
             f"Success is simulated on {args.shots:,} shots of random inputs, by the wide method, "
-            "which approximates decay and coherent errors.",
+            "which approximates decay and coherent errors. "
+            f"Values below {FEWEST_RIGHT / args.shots:.2g} are extrapolated from weaker noise.",
             file=sys.stderr,
         )
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import sys
+from typing import cast
 
 import pandas as pd
 
@@ -14,10 +16,13 @@ from cirq_arith.experiments.engines import evaluate
 from cirq_arith.experiments.points import TARGET_PREFIX, Point
 from cirq_arith.experiments.trials import build_trial
 from cirq_arith.experiments.workloads import Workload
+from cirq_arith.gates import cutoff_error
 from cirq_arith.registers import Register
 from cirq_arith.simulation.wide.sampling import TooLargeError
 from cirq_arith.targets import TargetLike, load_target
 
+FEWEST_RIGHT = 10  # shots, below which success is extrapolated
+_WEAK_ERRORS = 3  # in a shot, under the weaker noise
 _MAX_INPUTS = 10_000
 
 
@@ -42,7 +47,8 @@ def compare_adders(
     Returns:
         A row for each method and cutoff, with `qubits`, `two_qubit_gates`, `two_qubit_depth`,
         `duration_ns` and `success`: the share of right sums of random inputs in the wide
-        simulator, or NaN if that cannot run the adder. The objective is "success".
+        simulator, or NaN if that cannot run the adder. Where under ten shots would be right,
+        it is a rough extrapolation from weaker noise. The objective is "success".
 
     Raises:
         ValueError: If no adder fits.
@@ -68,16 +74,15 @@ def compare_adders(
             except TooWideError:
                 if not rows:  # Draper's needs the fewest qubits
                     raise
-    # Where no shot is right, the chance of a shot with no error still gives an order.
-    table = pd.DataFrame(rows).sort_values(["success", "errorless"], ascending=False)
-    return table.drop(columns="errorless").reset_index(drop=True)
+    table = pd.DataFrame(rows)
+    return table.sort_values("success", ascending=False, kind="stable", ignore_index=True)
 
 
 def _row(point: Point) -> dict[str, object]:
     compiled = build_trial(point).compiled
     assert compiled is not None
     try:
-        success = evaluate(point)["success"]
+        success = _success(point, compiled.cost.success)
     except TooLargeError:
         success = math.nan
     cost = dataclasses.asdict(compiled.cost)
@@ -86,5 +91,21 @@ def _row(point: Point) -> dict[str, object]:
         "cutoff": point.workload.cutoff or "full",
         **{k: cost[k] for k in ("qubits", "two_qubit_gates", "two_qubit_depth", "duration_ns")},
         "success": success,
-        "errorless": compiled.cost.success,
     }
+
+
+def _success(point: Point, errorless: float) -> float:
+    """The share of right shots, or an extrapolation from weaker noise if there would be too few."""
+
+    def simulated(scale: float) -> float:
+        return cast(float, evaluate(dataclasses.replace(point, rate=scale))["success"])
+
+    errors = -math.log(max(errorless, sys.float_info.min))
+    if errors > _WEAK_ERRORS and errorless * point.shots < FEWEST_RIGHT:
+        scale, width = _WEAK_ERRORS / errors, len(point.workload.registers()[0])
+        noiseless = 1 - cutoff_error(width, point.workload.cutoff)
+        # Errors strike independently, so the logarithm of success falls in proportion to the scale.
+        estimate = noiseless * min(1, simulated(scale) / noiseless) ** (1 / scale)
+        if estimate * point.shots < FEWEST_RIGHT:
+            return float(max(estimate, 0.5**width))  # a lost sum is right as often as a guess
+    return simulated(1.0)

@@ -28,3 +28,12 @@ def test_adders_that_do_not_fit_are_left_out():
     assert set(table["method"]) == {"draper", "takahashi"}
     with pytest.raises(ValueError, match="needs 26 qubits, and ionq_aria has 25"):
         ca.compare_adders(13, "ionq_aria")
+
+
+def test_chances_too_small_to_count_are_extrapolated():
+    few, many = (
+        ca.compare_adders(17, "ionq_forte", shots=shots).set_index(["method", "cutoff"])["success"]
+        for shots in (100, 4000)
+    )
+    assert 0.3 < few["draper", "full"] / many["draper", "full"] < 3
+    assert round(100 * few["draper", "full"], 6) % 1  # no count of 100 shots
