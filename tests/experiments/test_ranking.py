@@ -5,8 +5,10 @@ import cirq_arith as ca
 from tests.cases import registers
 
 
-@pytest.mark.parametrize("target", ["weber", "ionq_aria"])
-def test_each_row_is_near_the_density_matrix(target):
+@pytest.mark.parametrize(
+    ("target", "gap"), [("willow_pink", 0.04), ("ionq_aria", 0.04), ("weber", 0.05)]
+)
+def test_each_row_is_near_the_density_matrix(target, gap):
     table = ca.compare_adders(3, target)
     assert table["success"].is_monotonic_decreasing
     a, b = registers("u3 u3")
@@ -20,7 +22,7 @@ def test_each_row_is_near_the_density_matrix(target):
         for x, y in [(2, 4), (5, 2), (6, 7), (3, 5)]:
             circuit = cirq.Circuit(a.load(x), b.load(y), op, a.measure())
             right += a.counts(sampler.run(circuit, repetitions=2000))[(x + y) % 8]
-        assert right / 8000 == pytest.approx(row.success, abs=0.05)
+        assert right / 8000 == pytest.approx(row.success, abs=gap)
 
 
 def test_adders_that_do_not_fit_are_left_out():
