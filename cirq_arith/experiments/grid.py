@@ -134,9 +134,11 @@ def list_points(
         which, count = ("", 1) if isinstance(workload, OwnWorkload) else given
         points.append(Point(workload, name, rate, single, which, count, *shared, target))
     # Gates and qubits grow with the width and the cutoff, so the largest of each kind decides.
+    # The user's own circuits need not grow, so each of those is checked.
     by_size = sorted(points, key=lambda p: (p.workload.bits, p.workload.cutoff or math.inf))
     largest = {(p.workload.operation, p.workload.method, p.noise): p for p in by_size}
-    for point in largest.values():
+    own = {(p.workload, p.noise): p for p in points if isinstance(p.workload, OwnWorkload)}
+    for point in (*largest.values(), *own.values()):
         _require_feasible(point)
     return points
 

@@ -101,3 +101,15 @@ def test_version_2_opens_whole():
     assert set(table["operation"]) == {"add", "own:tripled"}
     for column in ("success", "kept", "checked_success", "checked_low", "checked_high"):
         assert sorted(table[column]) == pytest.approx(sorted(plain[column]))
+
+
+def test_a_circuit_that_does_not_fit_is_refused_first_even_if_it_is_not_the_last():
+    executor = SerialExecutor()
+    with pytest.raises(ValueError, match="on 1 bits needs 42 qubits"):
+        sweep(
+            operation=lambda bits, cutoff: tripled(20 if bits == 1 else 2, cutoff),
+            bits=[1, 2],
+            target="ionq_forte",
+            executor=executor,
+        )
+    assert executor.calls == 0
