@@ -51,12 +51,12 @@ def _run(args: argparse.Namespace) -> None:
     else:
         formats = {"duration_ns": "{:,.0f}".format, "success": _chance}
         print(table.to_string(index=False, formatters=formats))
-        print(
-            f"Success is simulated on {args.shots:,} shots of random inputs, by the wide method, "
-            "which approximates decay and coherent errors. "
-            f"Values below {FEWEST_RIGHT / args.shots:.2g} are extrapolated from weaker noise.",
-            file=sys.stderr,
-        )
+    print(
+        f"Success is simulated on {args.shots:,} shots of random inputs, by the wide method, "
+        "which approximates decay and coherent errors. "
+        f"Values below {FEWEST_RIGHT / args.shots:.2g} are extrapolated from weaker noise.",
+        file=sys.stderr,
+    )
 
 
 def _chance(value: float) -> str:

@@ -121,7 +121,7 @@ def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **ext
     shown.setdefault(expected, counts.get(expected, 0))
     _print_histogram(shown, expected, shots)
     if "budget" in extras:
-        print("\nRight answers lost to each source alone:")
+        print("\nRight answers lost to each source alone, as the wide method approximates them:")
         for source, share in extras["budget"].items():
             print(f"  {source:<16}{'-' if share is None else f'{share:.1%}':>7}")
     print(f"\nTarget:  {summary.target}\nCircuit: {summary.size}")

@@ -269,5 +269,7 @@ def summary(table: pd.DataFrame) -> str:
         shown["kept"] = table["kept"].map("{:.4f}".format)
         shown["success if kept"] = table["checked_success"].map("{:.4f}".format)
     shown["engine"] = table["engine"]
-    note = "\n\nThe wide engine approximates decay and coherent errors, and is exact for the rest."
+    note = (
+        "\n\nThe wide engine approximates decay, coherent errors and errors amid sqrt-iSWAP or MS."
+    )
     return shown.to_string(index=False) + note * ("wide" in set(table["engine"]))
