@@ -169,7 +169,7 @@ class Register(Value, Sequence[cirq.Qid]):
             raise ValueError(
                 f"{refusal}: its range is {number_text(form.min_value)} to "
                 f"{number_text(form.max_value)}. "
-                f"Make it {_width_for(int(steps), self.signed)} qubits wide."
+                f"Make it {width_for(int(steps), self.signed)} qubits wide."
             )
         return [int(bit) for bit in f"{int(steps) % 2**self.width:0{self.width}b}"]
 
@@ -331,7 +331,7 @@ def result_register(
 def register_for(name: str, low: Exact, high: Exact, fraction_bits: int) -> Register:
     """The narrowest register with `fraction_bits` whose range covers `low` to `high`."""
     ends = math.floor(low * 2**fraction_bits), math.ceil(high * 2**fraction_bits)
-    width = max(_width_for(end, low < 0) for end in ends)
+    width = max(width_for(end, low < 0) for end in ends)
     return Register(name, width, signed=low < 0, fraction_bits=fraction_bits)
 
 
@@ -354,5 +354,6 @@ def paired(xs: Any, weights: Any) -> list[tuple[Any, Any]]:
     return list(zip(xs, weights))
 
 
-def _width_for(steps: int, signed: bool) -> int:
+def width_for(steps: int, signed: bool) -> int:
+    """The bits that an integer takes."""
     return max(1, (~steps if steps < 0 else steps).bit_length() + signed)

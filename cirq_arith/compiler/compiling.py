@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 
 import cirq
 
@@ -10,6 +11,7 @@ from cirq_arith._progress import working
 from cirq_arith.compiler.blocks.base import all_steps
 from cirq_arith.compiler.blocks.checks import check_measurement
 from cirq_arith.compiler.blocks.deferring import Deferred
+from cirq_arith.compiler.blocks.methods import with_methods
 from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.blocks.recognition import best_reading
 from cirq_arith.compiler.blocks.toffoli import Gates
@@ -51,6 +53,7 @@ class CompiledCircuit:
         final_layout: The device qubit on which it ends.
         target: The device.
         cost: Gates, depth, duration and the chance of an error-free shot.
+        methods: The method that each operation with `method="auto"` was built by.
         origin: What the circuit was made from, for the wide simulator and `error_budget`.
     """
 
@@ -60,6 +63,7 @@ class CompiledCircuit:
     target: Target
     cost: Cost
     origin: Origin | None = dataclasses.field(default=None, compare=False, repr=False)
+    methods: dict[cirq.Operation, str] = dataclasses.field(default_factory=dict, compare=False)
 
 
 @working("Compiling")
@@ -72,15 +76,17 @@ def compile_for(
 ) -> CompiledCircuit:
     """Compiles a circuit to a device's native gates, with as few entanglers as can be found.
 
-    The result equals the circuit on every input, up to a global phase and the reported layouts.
-    Loaded values are never used to simplify it. The same call always gives the same result.
+    The result equals the circuit on every input that keeps its promises, up to a global phase and
+    the reported layouts. Loaded values are never used to simplify it. An operation whose method is
+    "auto" gets the best one for which the device has work qubits. The same call always gives the
+    same result.
 
     Args:
         circuit: Any unitary gates, the library's among them, measurements, resets and classical
             control. A reset or a measurement midway takes one more qubit.
         target: A name such as "willow_pink" or "ionq_forte", a TOML file, or a `Target`.
         objective: "gates" for the fewest entanglers, or "success" for the highest `cost.success`,
-            which may spend gates to save time. Both use the same number of qubits.
+            which may spend gates to save time.
         checks: Whether to add the measurement "checks", for `postselect`. It reads the work qubits
             and those that are loaded and only read, and is all 0 if they end as they began.
 
@@ -97,7 +103,7 @@ def compile_for(
     logical = circuit if isinstance(circuit, cirq.AbstractCircuit) else cirq.Circuit(circuit)
     check_objective(objective)
     _check(logical)
-    blocks = _read(logical, device)
+    blocks, methods = _read(logical, device, objective)
     measurements = [*blocks.circuit.measurements, *([check_measurement(blocks)] if checks else [])]
     candidates = []
     for index, routed in enumerate(_route(blocks, device, objective)):
@@ -107,7 +113,8 @@ def compile_for(
         moments = _pack(steps, qubits, device)
         origin = Origin(logical.freeze(), tuple(moments), routed.steps, qubits, device.entangler)
         candidates.append(_assemble(blocks, measurements, routed, origin, device))
-    return max(candidates, key=lambda compiled: compiled.cost.success)
+    best = max(candidates, key=lambda compiled: compiled.cost.success)
+    return dataclasses.replace(best, methods=methods)
 
 
 def check_objective(objective: str) -> str:
@@ -147,20 +154,33 @@ def _check(circuit: cirq.AbstractCircuit) -> None:
         )
 
 
-def _read(circuit: cirq.AbstractCircuit, target: Target) -> BlockCircuit:
-    """The circuit as blocks on numbered wires, if it fits."""
+def _read(
+    circuit: cirq.AbstractCircuit, target: Target, objective: str
+) -> tuple[BlockCircuit, dict[cirq.Operation, str]]:
+    """The circuit as blocks on numbered wires, if it fits, and the methods that were chosen."""
     # Reading a circuit that is far too wide could take long, so it is measured first.
     own, work = len(circuit.all_qubits()), work_qubits(circuit.all_operations())
     _require_fit(own, 0, work, target)
     deferred = Deferred(circuit)
     _require_fit(own, len(deferred.fresh), work, target)
+    spare = usable_qubits(target) - own - len(deferred.fresh)
+    expense = functools.partial(_expense, target=target, objective=objective)
+    deferred.gates, methods = with_methods(deferred.gates, spare, expense)
     blocks = BlockCircuit(deferred, target.entangler)
     _require_fit(own, len(deferred.fresh), len(blocks.start) - own - len(deferred.fresh), target)
     blocks.blocks = best_reading(blocks.blocks, target.entangler)
     # On a grid, a block with a shape of its own is worth more than a free SWAP.
     if target.all_to_all or all(isinstance(block, Gates) for block in blocks.blocks):
         blocks.take_free_swaps()
-    return blocks
+    return blocks, methods
+
+
+@functools.lru_cache(maxsize=1024)
+def _expense(gate: cirq.Gate, target: Target, objective: str) -> float:
+    """What a gate costs when it is compiled by itself."""
+    op = gate.on(*cirq.LineQubit.range(gate.num_qubits()))
+    cost = compile_for(op, target, objective=objective).cost
+    return cost.two_qubit_gates if objective == "gates" else -cost.success
 
 
 def _require_fit(own: int, fresh: int, work: int, target: Target) -> None:

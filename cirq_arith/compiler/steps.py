@@ -17,7 +17,8 @@ class Step(NamedTuple):
     """One gate.
 
     "z" and "zz" turn the phase of the states where their wires' parity is odd, by `value` turns.
-    "u" and "u2" apply the matrix `value`. "cx" and "toffoli" have their target last.
+    "u" and "u2" apply the matrix `value`. "cx" and "toffoli" have their target last, and the
+    `value` of a Toffoli is "and" if that is 0 before it, or "unand" if it is 0 after it.
     """
 
     kind: Kind

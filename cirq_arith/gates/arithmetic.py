@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import abc
 import functools
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Sequence
 from types import NotImplementedType
 from typing import Any
 
@@ -13,8 +14,10 @@ import cirq
 import numpy as np
 
 from cirq_arith._values import Exact, binary_places, number_text
-from cirq_arith.gates.base import RegisterGate, Wires, undone
+from cirq_arith.gates.base import RegisterGate, Wires
 from cirq_arith.registers import NumberFormat, Qubits, Register, as_qubits
+
+_ROUNDING = 1e-3  # the norm that rounding in a long single-precision simulation can misplace
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -25,8 +28,17 @@ class ArithmeticGate(RegisterGate):
     def _result(self, *values: Any) -> np.ndarray:
         """The first register's new value, before the inverse and modulo its size.
 
-        Each of `values` is an array of a register's whole steps, or a constant.
+        Each of `values` is an array of a register's whole steps, or a constant. Where several
+        registers change, it is the number that their bits spell in a row.
         """
+
+    def _promise(self) -> str | None:
+        """What the gate takes for granted of its input, such as "out starts as 0"."""
+        return None
+
+    def _keeps_promise(self, *values: Any) -> Any:
+        """Which of the values are as `_promise` says."""
+        return True
 
     def _is_permutation(self) -> bool:
         """Whether `_result` is the whole truth about the unitary."""
@@ -63,18 +75,39 @@ class ArithmeticGate(RegisterGate):
             else slot
             for slot, grid in zip(self._operands().values(), grids)
         ]
-        # Only the first register changes, so the basis state keeps its column.
-        columns = np.arange(1 << len(args.axes) - count - self._widths()[0])
-        rows = np.broadcast_to(self._result(*values) & sizes[0] - 1, sizes).reshape(sizes[0], -1)
+        # Only the first registers change, so the basis state keeps its column.
+        height = math.prod(sizes[: self._OUTPUTS])
+        columns = np.arange((1 << len(args.axes) - count) // height)
+        rows = np.broadcast_to(self._result(*values) & height - 1, sizes).reshape(height, -1)
         images = (rows * len(columns) + columns).ravel()
         before = active.reshape(len(images), -1)
-        if self.inverse:
+        if self._promise():
+            kept = np.flatnonzero(np.broadcast_to(self._keeps_promise(*values), sizes))
+            starts, ends = (images[kept], kept) if self.inverse else (kept, images[kept])
+            self._require_promise(np.delete(before, starts, axis=0))
+            after = np.zeros_like(before)
+            after[ends] = before[starts]
+        elif self.inverse:
             after = before[images]
         else:
             after = np.empty_like(before)
             after[images] = before
         active[...] = after.reshape(active.shape)
         return args.target_tensor
+
+    def _require_promise(self, amplitudes_outside: np.ndarray) -> None:
+        # What the gates do to other inputs depends on the construction that the device gets.
+        if np.linalg.norm(amplitudes_outside) > _ROUNDING:
+            need = "undoes a gate whose promise is" if self.inverse else "has the promise"
+            raise ValueError(
+                f"{self} {need} that {self._promise()}, and the state breaks it. Prepare a state "
+                "that keeps it, or see what the gates do to this one with "
+                "cirq.Circuit(cirq_arith.primitives(circuit)), which also has a unitary."
+            )
+
+    def _has_stabilizer_effect_(self) -> bool | None:
+        # Cirq would ask for the unitary, which takes inputs that break the promise.
+        return False if self._promise() else None
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -88,18 +121,6 @@ class WorkGate(ArithmeticGate):
 
     explicit_work: bool = attrs.field(default=False, converter=bool, kw_only=True)
 
-    @abc.abstractmethod
-    def _forward(
-        self, controls: Wires, registers: Sequence[Wires], work: Wires
-    ) -> Iterable[cirq.Operation]:
-        """The circuit before any inverse."""
-
-    def _operations(
-        self, controls: Wires, registers: Sequence[Wires], work: Wires
-    ) -> Iterable[cirq.Operation]:
-        operations = self._forward(controls, registers, work)
-        return undone(operations) if self.inverse else operations
-
     def _changed(self, qubits: Wires) -> Wires:
         # With a cutoff, a gate such as a comparison does not quite restore its operands.
         return super()._changed(qubits) if getattr(self, "cutoff", None) is None else qubits
@@ -109,9 +130,9 @@ class WorkGate(ArithmeticGate):
         return self._work_needed() if self.explicit_work or not self._is_permutation() else 0
 
     def _bind_with_work(self, registers: Sequence[Wires], work: Qubits | None) -> cirq.Operation:
-        needed = self._work_needed()
-        if work is None or not needed:
-            return self._bind(*registers, Register("_work", needed) if self._work_given() else ())
+        if work is None or not (needed := self._work_needed()):
+            count = self._work_given()
+            return self._bind(*registers, Register("_work", count) if count else ())
         given = as_qubits(work, "work")
         if len(given) < needed:
             raise ValueError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import abc
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import attrs
 import cirq
@@ -114,17 +114,35 @@ class InvertibleGate(Value, cirq.Gate):
             return self
         return self._inverted() if exponent == -1 else NotImplemented
 
+    def _details(self) -> list[str]:
+        """The options that the gate's name shows."""
+        cutoff = getattr(self, "cutoff", None)
+        return [] if cutoff is None else [f"cutoff={cutoff}"]
+
     def __str__(self) -> str:
-        details = [self._formula()]
-        if (cutoff := getattr(self, "cutoff", None)) is not None:
-            details.append(f"cutoff={cutoff}")
         name = type(self).__name__.removesuffix("Gate")
-        return f"{name}({', '.join(details)})" + "^-1" * self.inverse
+        return f"{name}({', '.join([self._formula(), *self._details()])})" + "^-1" * self.inverse
+
+
+class Construction(NamedTuple):
+    """One way to build a gate whose method is "auto".
+
+    Attributes:
+        method: Its name.
+        gate: The gate with that method.
+        price: About how many ZZ entanglers it compiles to when all qubits are coupled.
+        work: The work qubits that it takes.
+    """
+
+    method: str
+    gate: RegisterGate
+    price: int
+    work: int
 
 
 @attrs.frozen(repr=False, slots=False)
 class RegisterGate(InvertibleGate):
-    """A gate on registers of qubits, of which only the first changes.
+    """A gate on registers of qubits, of which only the first `_OUTPUTS` change.
 
     Its qubits are the controls, then each register, then any work qubits that the caller gives.
 
@@ -132,13 +150,15 @@ class RegisterGate(InvertibleGate):
         control_values: For each control qubit, the value on which the gate acts.
     """
 
+    _OUTPUTS: ClassVar[int] = 1
+
     control_values: tuple[int, ...] = attrs.field(
         default=(), converter=_control_values, kw_only=True
     )
 
     @abc.abstractmethod
     def _operands(self) -> dict[str, Slot]:
-        """The operands by name, the one that changes first."""
+        """The operands by name, those that change first."""
 
     @abc.abstractmethod
     def _operations(
@@ -155,6 +175,10 @@ class RegisterGate(InvertibleGate):
 
     def _work_given(self) -> int:
         return 0
+
+    def _constructions(self) -> list[Construction]:
+        """The ways to build the gate, the cheapest first, if the compiler may choose."""
+        return []
 
     def _widths(self) -> list[int]:
         return [s.width if isinstance(s, NumberFormat) else 0 for s in self._operands().values()]
@@ -215,8 +239,21 @@ class RegisterGate(InvertibleGate):
 
     def _changed(self, qubits: Wires) -> Wires:
         """The qubits whose value can change."""
-        _, (first, *_), work = self._split(qubits)
-        return [*first, *work]
+        _, registers, work = self._split(qubits)
+        return [*itertools.chain(*registers[: self._OUTPUTS]), *work]
+
+    def _parts(
+        self,
+        controls: Wires,
+        registers: Sequence[Wires],
+        work: Wires,
+        wanted: Callable[[Piece], bool] | None,
+    ) -> Iterable[Any]:
+        """The circuit as pieces if all are wanted, or else as operations."""
+        parts = wanted and self._pieces(controls, registers, work)
+        if wanted and parts and all(isinstance(p, cirq.Operation) or wanted(p) for p in parts):
+            return parts
+        return self._operations(controls, registers, work)
 
     def _opened(
         self,
@@ -224,16 +261,12 @@ class RegisterGate(InvertibleGate):
         manager: cirq.QubitManager,
         wanted: Callable[[Piece], bool] | None = None,
     ) -> Iterator[Any]:
-        """One level of decomposition of any size: as pieces if all are wanted, or as operations."""
+        """One level of decomposition of any size, with pieces where they are wanted."""
         controls, registers, given = self._split(qubits)
         borrowed = manager.qalloc(self._work_needed() - len(given))
         work, negations = [*given, *borrowed], self._negations(controls)
         yield from negations
-        parts = wanted and self._pieces(controls, registers, work)
-        if wanted and parts and all(isinstance(p, cirq.Operation) or wanted(p) for p in parts):
-            yield from parts
-        else:
-            yield from self._operations(controls, registers, work)
+        yield from self._parts(controls, registers, work, wanted)
         yield from negations
         manager.qfree(borrowed)
 
@@ -300,6 +333,12 @@ class RepeatedGate(RegisterGate):
 
     def _work_given(self) -> int:
         return self.gate._work_given()
+
+    def _constructions(self) -> list[Construction]:
+        return [
+            way._replace(gate=attrs.evolve(self, gate=way.gate), price=way.price * self.times)
+            for way in self.gate._constructions()
+        ]
 
     def _changed(self, qubits: Wires) -> Wires:
         return self.gate._changed(qubits[len(self.control_values) :])

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import sys
+from collections.abc import Sequence
 
 import cirq
 import numpy as np
 
 from cirq_arith._progress import working
+from cirq_arith.gates.clifford_t import Expense, expense, toffolis_of
 from cirq_arith.gates.foreign import opened
 from cirq_arith.gates.fourier.rotations import batches_of
 from cirq_arith.gates.interface import (
@@ -16,19 +19,27 @@ from cirq_arith.gates.interface import (
     is_ours,
     listed_operations,
     structure,
+    whole_gates,
     work_manager,
 )
-from cirq_arith.gates.pieces import FourierPiece, Piece
+from cirq_arith.gates.pieces import Batch, FlipPiece, FourierPiece, Piece
+from cirq_arith.gates.programs.census import Census
+from cirq_arith.gates.programs.gate import ProgramGate
 from cirq_arith.gates.qudits import QuditWeightedSumGate
 
 MAX_COUNTED_GATES = 100_000_000
+_MOST_EFFORT = 400_000  # gates of one operation that are followed one by one, in a second or two
+
+_COUNTS = ("gates", "two_qubit_gates", "multi_qubit_gates", "toffolis", "rotations")
+_DEPTHS = ("depth", "toffoli_depth")
 
 
 @dataclasses.dataclass(frozen=True)
 class Resources:
     """The size of `cirq.Circuit(primitives(operations))`, before any compilation.
 
-    Composite gates from elsewhere, such as `cirq.qft`, count as their parts.
+    Composite gates from elsewhere, such as `cirq.qft`, count as their parts. Two of these are
+    equal if their first five figures are.
 
     Attributes:
         qubits: All qubits, work qubits included.
@@ -36,6 +47,11 @@ class Resources:
         two_qubit_gates: Gates on two qubits, such as CNOT and controlled rotations.
         multi_qubit_gates: Gates on three or more, such as Toffoli.
         depth: The number of moments.
+        toffolis: Toffolis, where an AND that is later uncomputed counts once, and an X or a Z with
+            k controls as k - 1. `to_clifford_t` has four T gates for each.
+        rotations: Gates that are not Clifford, T or Toffoli gates, which `to_clifford_t` refuses.
+        toffoli_depth: The most of those Toffolis that must run one after another.
+        bounds: The names of the figures that are only upper bounds.
     """
 
     qubits: int
@@ -43,19 +59,34 @@ class Resources:
     two_qubit_gates: int
     multi_qubit_gates: int
     depth: int
+    toffolis: int = dataclasses.field(default=0, compare=False)
+    rotations: int = dataclasses.field(default=0, compare=False)
+    toffoli_depth: int = dataclasses.field(default=0, compare=False)
+    bounds: tuple[str, ...] = dataclasses.field(default=(), compare=False)
 
 
 class _Tally:
-    """Gates by their number of qubits, and the moment at which each qubit is next free."""
+    """Gates so far, and when each qubit is next free: in moments, and in Toffolis."""
 
-    def __init__(self) -> None:
-        self.gates: collections.Counter[int] = collections.Counter()
-        self.free: dict[cirq.Qid, int] = collections.defaultdict(int)
-        self._manager = work_manager()
+    def __init__(self, exact: bool) -> None:
+        self.counts: collections.Counter[str] = collections.Counter()
+        self.free: dict[cirq.Qid, tuple[int, int]] = collections.defaultdict(lambda: (0, 0))
+        self.bounds: set[str] = set()
+        self._manager, self._exact = work_manager(), exact
+
+    def depths(self) -> list[int]:
+        """The depth, and the Toffoli depth."""
+        return list(map(max, zip((0, 0), *self.free.values())))
 
     def add_all(self, operations: cirq.OP_TREE) -> None:
-        for part in structure(operations, self._manager, _has_batches, MAX_COUNTED_GATES):
-            self.add(part)
+        for op in whole_gates(operations, sys.maxsize**4):
+            gate = op.gate
+            is_program = isinstance(gate, ProgramGate) and not self._exact
+            if is_program and gate._outline().census.effort() > _MOST_EFFORT:  # type: ignore[union-attr]
+                self._add_outline(gate, op.qubits)  # type: ignore[arg-type]
+                continue
+            for part in structure(op, self._manager, _is_counted_whole, MAX_COUNTED_GATES):
+                self.add(part)
 
     def _opened(self, op: cirq.Operation) -> list[cirq.Operation] | None:
         # A qudit's transform and its phase gates are each one gate.
@@ -63,51 +94,143 @@ class _Tally:
         return None if is_one_gate else opened(op, self._manager)
 
     def add(self, part: cirq.Operation | Piece) -> None:
-        if not isinstance(part, cirq.Operation):
+        if isinstance(part, FlipPiece):
+            self._add_gate([*part.controls, part.target], Expense(toffolis_of(part)))
+        elif not isinstance(part, cirq.Operation):
             assert isinstance(part, FourierPiece)
             self._add_batches(part)
         elif (parts := self._opened(part)) is not None:
             self.add_all(parts)
         else:
-            end = max((self.free[qubit] for qubit in part.qubits), default=0) + 1
-            self.free.update(dict.fromkeys(part.qubits, end))
-            self.gates[len(part.qubits)] += 1
+            self._add_gate(part.qubits, expense(part))
+
+    def _add_gate(self, qubits: Sequence[cirq.Qid], cost: Expense) -> None:
+        _count(self.counts, len(qubits), 1, *cost)
+        self._occupy(qubits, 1, cost.toffolis)
+
+    def _occupy(self, qubits: Sequence[cirq.Qid], moments: int, toffolis: int) -> None:
+        if qubits:
+            starts, toffoli_starts = zip(*map(self.free.__getitem__, qubits))
+            end = max(starts) + moments, max(toffoli_starts) + toffolis
+            self.free.update(dict.fromkeys(qubits, end))
 
     def _add_batches(self, piece: FourierPiece) -> None:
-        free = np.array([self.free[qubit] for qubit in piece.qubits])
-        for shared, rows, _ in batches_of(piece):
-            if not len(rows):
+        moments, toffolis = np.array([self.free[qubit] for qubit in piece.qubits]).T.copy()
+        timed = bool(toffolis.any())
+        for batch in batches_of(piece):
+            if not (count := len(batch.rows)):
                 continue
-            ends = free[rows].max(axis=1) + 1
-            if shared:  # one after another: end[i] = max(end[i - 1] + 1, its own earliest end)
-                order = np.arange(len(rows))
-                ends[0] = max(ends[0], free[list(shared)].max() + 1)
-                ends = np.maximum.accumulate(ends - order) + order
-                free[list(shared)] = ends[-1]
-            free[rows] = ends[:, None]
-            self.gates[len(shared) + rows.shape[1]] += len(rows)
-        self.free.update(zip(piece.qubits, free.tolist()))
+            size = len(batch.shared) + batch.rows.shape[1]
+            halves = 0 if batch.halves is None else int(batch.halves.sum())
+            _count(
+                self.counts, size, count, halves * max(0, size - 2), _rotations(batch, size, halves)
+            )
+            _advance(moments, batch, np.ones(count, int))
+            if timed := timed or (halves > 0 and size > 2):
+                marks = np.zeros(count, int) if batch.halves is None else batch.halves
+                _advance(toffolis, batch, marks * max(0, size - 2))
+        self.free.update(zip(piece.qubits, zip(moments.tolist(), toffolis.tolist())))
+
+    def _add_outline(self, gate: ProgramGate, qubits: Sequence[cirq.Qid]) -> None:
+        """Adds a gate by the structure of its program, as one block in which nothing overlaps."""
+        work = self._manager.qalloc(gate._work_needed() - gate._work_given())
+        census, width = gate._outline().census, len(qubits) + len(work)
+        most = _figures(gate, census, width)
+        least = _figures(gate, gate._outline(least=True).census, width) if census.varies else most
+        if census.varies and getattr(gate, "cutoff", None):
+            # A cutoff can make any turn a half, or no turn one.
+            most["toffolis"] = most["toffoli_depth"] = most["gates"] * (
+                len(gate.control_values) + 2
+            )
+            most["rotations"] = most["gates"]
+        negations = 2 * gate.control_values.count(0)
+        self.counts.update(
+            {name: most[name] for name in _COUNTS} | {"gates": most["gates"] + negations}
+        )
+        self.bounds.update(_DEPTHS, (name for name in _COUNTS if least[name] != most[name]))
+        self._occupy([*qubits, *work], most["depth"] + negations, most["toffoli_depth"])
+        self._manager.qfree(work)
 
 
-def _has_batches(piece: Piece) -> bool:
-    return isinstance(piece, FourierPiece)
+def _count(
+    counts: collections.Counter[str], size: int, gates: int, toffolis: int, rotations: int
+) -> None:
+    counts["gates"] += gates
+    counts["toffolis"] += toffolis
+    counts["rotations"] += rotations
+    if size > 1:
+        counts["two_qubit_gates" if size == 2 else "multi_qubit_gates"] += gates
+
+
+def _rotations(batch: Batch, size: int, halves: int) -> int:
+    if batch.turns is None:
+        return 0
+    return sum(8 * turn % 1 != 0 for turn in batch.turns) if size == 1 else len(batch.rows) - halves
+
+
+def _advance(free: np.ndarray, batch: Batch, lengths: np.ndarray) -> None:
+    """Moves the time at which each wire is free past a batch of gates of these lengths."""
+    starts, shared = free[batch.rows].max(axis=1), list(batch.shared)
+    if shared:  # one after another: start[i] = max(end[i - 1], its own earliest start)
+        waits = np.cumsum(lengths) - lengths
+        starts[0] = max(starts[0], free[shared].max())
+        starts = np.maximum.accumulate(starts - waits) + waits
+        free[shared] = starts[-1] + lengths[-1]
+    free[batch.rows] = (starts + lengths)[:, None]
+
+
+def _is_counted_whole(piece: Piece) -> bool:
+    return isinstance(piece, FourierPiece | FlipPiece)
+
+
+def _figures(gate: ProgramGate, census: Census, width: int) -> collections.Counter[str]:
+    """The figures of a census, with the depths of its parts added up."""
+    if (size := sum(leaf.bound() for leaf, _ in census.leaves)) > MAX_COUNTED_GATES:
+        raise ValueError(
+            f"{gate} has up to {size:,} gates that do not repeat, and the limit is "
+            f"{MAX_COUNTED_GATES:,}. Use narrower registers"
+            + (', or method="gidney".' if hasattr(gate, "method") else ".")
+        )
+    figures, qubits = collections.Counter[str](), cirq.LineQubit.range(width)
+    for (role, controls), count in census.flips.items():
+        toffolis = toffolis_of(FlipPiece(qubits[0], qubits[:controls], role))
+        _count(figures, controls + 1, count, count * toffolis, 0)
+    figures.update(depth=figures["gates"], toffoli_depth=figures["toffolis"])
+    for leaf, times in census.leaves:
+        tally = _Tally(exact=True)
+        for part in leaf.opened(qubits, False, _is_counted_whole):
+            tally.add_all(part) if isinstance(part, cirq.Operation) else tally.add(part)
+        own = tally.counts | collections.Counter(dict(zip(_DEPTHS, tally.depths())))
+        figures.update({name: value * times for name, value in own.items()})
+    return figures
 
 
 @working("Counting")
-def resources(operations: Operations) -> Resources:
-    """The qubits, gates and depth of an operation, of several, or of a circuit.
+def resources(operations: Operations, *, exact: bool = False) -> Resources:
+    """The qubits, gates, Toffolis and depth of an operation, of several, or of a circuit.
 
-    Fourier gates are counted level by level, so thousands of bits take a moment.
+    Fourier gates are counted level by level, so thousands of bits take a moment. An operation of
+    over some 400,000 other gates is counted by its structure, in which a repeated part is looked
+    at once. Its depths are then upper bounds, as is any count that depends on the constants of a
+    modular product. `bounds` names them.
 
-    >>> ca.resources(ca.DraperAdd(ca.Register("a", 2048), ca.Register("b", 2048)))
-    Resources(qubits=4096, gates=6294528, two_qubit_gates=6290432, multi_qubit_gates=0, depth=8191)
+    Args:
+        operations: What to count.
+        exact: Follows every gate, so that nothing is a bound. That can take minutes, and is
+            refused past 100 million gates.
+
+    >>> size = ca.resources(ca.DraperAdd(ca.Register("a", 2048), ca.Register("b", 2048)))
+    >>> size.qubits, size.two_qubit_gates, size.depth
+    (4096, 6290432, 8191)
+    >>> a, b, out = ca.Register("a", 512), ca.Register("b", 512), ca.Register("out", 1024)
+    >>> size = ca.resources(ca.Multiply(out, a, b, fresh=True, method="gidney"))
+    >>> size.toffolis, size.bounds
+    (263678, ('depth', 'toffoli_depth'))
     """
-    tally, top_level = _Tally(), listed_operations(operations)
+    tally, top_level = _Tally(exact), listed_operations(operations)
     tally.add_all(top_level)
-    return Resources(
-        qubits=len(set(tally.free).union(*(op.qubits for op in top_level))),
-        gates=tally.gates.total(),
-        two_qubit_gates=tally.gates[2],
-        multi_qubit_gates=sum(count for size, count in tally.gates.items() if size > 2),
-        depth=max(tally.free.values(), default=0),
-    )
+    figures = {name: tally.counts[name] for name in _COUNTS} | dict(zip(_DEPTHS, tally.depths()))
+    # A bound of 0 is exact.
+    bounds = tuple(name for name, value in figures.items() if value and name in tally.bounds)
+    qubits = len(set(tally.free).union(*(op.qubits for op in top_level)))
+    return Resources(qubits, **figures, bounds=bounds)

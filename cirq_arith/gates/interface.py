@@ -5,7 +5,8 @@
 | `whole_gates` | the operations of a circuit, with the library's gates still whole |
 | `structure` | the same, opened as far as the `pieces` that the caller has a use for |
 | `primitives` | the same, opened down to textbook gates |
-| `work_qubits` | how many hidden qubits that takes from a `work_manager` |
+| `work_qubits` | how few hidden qubits that can take from a `work_manager` |
+| `constructions` | the ways to build a gate whose method is "auto" |
 | `changed_qubits` | which of a gate's qubits can change their value |
 | `lent_qubits` | which of them are work qubits that the caller gave |
 | `without_cutoffs` | the operations, with every cutoff taken away |
@@ -21,7 +22,13 @@ from typing import Any, Protocol, TypeAlias, cast
 import attrs
 import cirq
 
-from cirq_arith.gates.base import MAX_GATES, InvertibleGate, RegisterGate, RepeatedGate
+from cirq_arith.gates.base import (
+    MAX_GATES,
+    Construction,
+    InvertibleGate,
+    RegisterGate,
+    RepeatedGate,
+)
 from cirq_arith.gates.pieces import Piece
 
 
@@ -139,12 +146,19 @@ def primitives(operations: Operations) -> Iterator[cirq.Operation]:
 
 
 def work_qubits(operations: cirq.OP_TREE) -> int:
-    """How many qubits the library's gates among `operations` take from `work_manager`."""
+    """How many qubits the library's gates take from `work_manager`, with the leanest methods."""
+
+    def hidden(gate: RegisterGate) -> int:
+        ways = gate._constructions()
+        return min(way.work for way in ways) if ways else gate._work_needed() - gate._work_given()
+
     gates = (op.gate for op in cirq.flatten_to_ops(operations))
-    return max(
-        (g._work_needed() - g._work_given() for g in gates if isinstance(g, RegisterGate)),
-        default=0,
-    )
+    return max((hidden(gate) for gate in gates if isinstance(gate, RegisterGate)), default=0)
+
+
+def constructions(op: cirq.Operation) -> list[Construction]:
+    """The ways to build a gate whose method is "auto", the cheapest first. Others have none."""
+    return op.gate._constructions() if isinstance(op.gate, RegisterGate) else []
 
 
 def changed_qubits(op: cirq.Operation) -> Sequence[cirq.Qid] | None:

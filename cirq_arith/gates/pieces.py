@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import cirq
 import numpy as np
@@ -18,12 +18,14 @@ class Batch(NamedTuple):
     """Gates in a row, one on `(*shared, *row)` for each of `rows`, which share no wire.
 
     Batches let a circuit of millions of gates be counted with NumPy. `turns` is lazy and gives
-    each gate's phase on the all-ones state. None stands for Hadamards.
+    each gate's phase on the all-ones state. None stands for Hadamards. `halves` marks the rows
+    whose phase is half a turn, which makes them a Z, a CZ or a Toffoli rather than a rotation.
     """
 
     shared: tuple[int, ...]
     rows: np.ndarray
     turns: Iterable[Fraction] | None
+    halves: np.ndarray | None = None
 
 
 class FourierPiece(NamedTuple):
@@ -48,26 +50,46 @@ class FourierPiece(NamedTuple):
     controls: int = 0
 
 
-class Ripple(NamedTuple):
-    """An addition brought to the form `(top, a) += b`, least significant first.
+Role: TypeAlias = Literal["plain", "and", "unand", "paired"]
 
-    `setup` fills the work qubits that stand for missing bits of `b`, and empties them again.
-    `last` adds the addend's bit in the place of `top`, from which no carry leaves.
+
+class FlipPiece(NamedTuple):
+    """An X with any number of controls.
+
+    Attributes:
+        role: For a Toffoli, "and" if its target is 0 before it, "unand" if that is 0 after it, and
+            "paired" if another one undoes it.
     """
 
-    setup: list[cirq.Operation]
-    a: Sequence[cirq.Qid]
-    b: Sequence[cirq.Qid]
+    target: cirq.Qid
+    controls: Sequence[cirq.Qid]
+    role: Role
+
+
+class ChainPiece(NamedTuple):
+    """A carry chain with no control, or its inverse: `top ^= the carry out of teeth + addend`.
+
+    Each place, from the least significant, is a cell that passes its carry on in its own qubit.
+
+    Attributes:
+        carry: The carry into the first cell.
+        teeth: For each cell, its bit of the first number.
+        owns: Its bit of the addend, or a work qubit if that is known. The last needs no work qubit.
+        known: Its bit of the addend, if that is a constant.
+        top: The qubit that takes the carry out.
+        adds: Whether the teeth take the sum. If not, they end as they began.
+        clean: Whether `top` starts as 0, or ends as 0 in the inverse.
+        inverse: Whether it runs backwards.
+    """
+
+    carry: cirq.Qid
+    teeth: Sequence[cirq.Qid]
+    owns: Sequence[cirq.Qid]
+    known: Sequence[int | None]
     top: cirq.Qid
-    work: Sequence[cirq.Qid]
-    last: list[cirq.Operation]
-
-
-class CuccaroPiece(NamedTuple):
-    """Cuccaro's adder of two or more bits with no control, or its inverse."""
-
-    ripple: Ripple
+    adds: bool
+    clean: bool
     inverse: bool
 
 
-Piece: TypeAlias = FourierPiece | CuccaroPiece
+Piece: TypeAlias = FourierPiece | FlipPiece | ChainPiece

@@ -33,7 +33,7 @@ def batch_rotations(
     batches: Iterable[Batch],
 ) -> Iterator[tuple[list[int], Fraction | None]]:
     """The wires and the turn of each gate. A Hadamard has no turn."""
-    for shared, rows, turns in batches:
+    for shared, rows, turns, _ in batches:
         for row, turned in zip(rows.tolist(), itertools.repeat(None) if turns is None else turns):
             yield [*shared, *row], turned
 

@@ -11,13 +11,13 @@ from cirq_arith.compiler.blocks.base import Block, all_steps
 from cirq_arith.compiler.blocks.controls import controlled_unitary
 from cirq_arith.compiler.blocks.deferring import MAX_GATES, Deferred
 from cirq_arith.compiler.blocks.fourier import Fourier, batch_rotations
-from cirq_arith.compiler.blocks.ripple import Cuccaro
+from cirq_arith.compiler.blocks.ripple import Chain
 from cirq_arith.compiler.blocks.toffoli import Gates, doubly_controlled_phase
 from cirq_arith.compiler.pricing import with_free_swaps
 from cirq_arith.compiler.steps import Step, controlled_phase, cx, turn
 from cirq_arith.gates.foreign import Controlled, as_controlled, as_our_qft, smaller_gates
 from cirq_arith.gates.interface import structure, work_manager
-from cirq_arith.gates.pieces import CuccaroPiece, FourierPiece, Piece
+from cirq_arith.gates.pieces import ChainPiece, FlipPiece, FourierPiece, Piece
 from cirq_arith.targets.target import Entangler
 
 # A rotation on k wires is 2**k - 1 parities. With more controls, `controls.py` is cheaper.
@@ -38,6 +38,8 @@ def plain_steps(op: cirq.Operation, wires: Sequence[int]) -> list[Step]:
 
 
 def _has_block(piece: Piece) -> bool:
+    if isinstance(piece, FlipPiece):
+        return piece.role in ("and", "unand")
     return not isinstance(piece, FourierPiece) or piece.controls <= _MAX_CONTROLS
 
 
@@ -86,8 +88,11 @@ class BlockCircuit:
         for part in structure(operations, self._manager, _has_block, MAX_GATES):
             if isinstance(part, FourierPiece):
                 self._read_fourier(part)
-            elif isinstance(part, CuccaroPiece):
-                self._read_cuccaro(part)
+            elif isinstance(part, ChainPiece):
+                self._read_chain(part)
+            elif isinstance(part, FlipPiece):
+                wires = self._wires([*part.controls, part.target])
+                self._add([Step("toffoli", tuple(wires), part.role)])
             else:
                 self._read_operation(part)
 
@@ -154,14 +159,12 @@ class BlockCircuit:
         for step in steps:
             block.add(step)
 
-    def _read_cuccaro(self, piece: CuccaroPiece) -> None:
-        ripple = piece.ripple
-        top, carry = self._wires([ripple.top, *ripple.work])
-        self._read(ripple.setup)
+    def _read_chain(self, piece: ChainPiece) -> None:
+        carry, top = self._wires([piece.carry, piece.top])
+        teeth, owns = self._wires(piece.teeth), self._wires(piece.owns)
         self.blocks.append(
-            Cuccaro(self._wires(ripple.a), self._wires(ripple.b), top, carry, piece.inverse)
+            Chain(carry, teeth, owns, piece.known, top, piece.adds, piece.clean, piece.inverse)
         )
-        self._read([ripple.last, ripple.setup])
 
     def _read_fourier(self, piece: FourierPiece) -> None:
         wires = self._wires(piece.qubits)

@@ -10,7 +10,7 @@ import cirq
 import numpy as np
 
 from cirq_arith.compiler.blocks.base import Block
-from cirq_arith.compiler.steps import Step, cx, h, turn
+from cirq_arith.compiler.steps import Step, cx, h, inverted, turn
 from cirq_arith.targets.target import Entangler
 
 _EIGHTH = cirq.unitary(cirq.ry(np.pi / 4))
@@ -30,6 +30,11 @@ def relative_toffoli(x: int, y: int, target: int, entangler: Entangler) -> list[
         return [h(target), *steps, turn(-eighth, target), turn(eighth, y, target), h(target)]
     up, down = Step("u", (target,), _EIGHTH), Step("u", (target,), _EIGHTH.T)
     return [up, cx(y, target), up, cx(x, target), down, cx(y, target), down]
+
+
+def logical_and(x: int, y: int, target: int, entangler: Entangler) -> list[Step]:
+    """A Toffoli onto a target in 0, in three entanglers."""
+    return relative_toffoli(x, y, target, entangler) + [turn(-1 / 4, target)] * (entangler == "zz")
 
 
 def doubly_controlled_phase(
@@ -94,6 +99,10 @@ class Gates(Block):
                 # The same flip made twice would leave i * i, so the second one applies -Y.
                 sign = [turn(0.5, target)] * (repeats and entangler == "zz")
                 steps += [*sign, *relative_toffoli(x, y, target, entangler), *sign]
+            elif step.kind == "toffoli" and step.value:
+                x, y, target = step.wires
+                forward = logical_and(x, y, target, entangler)
+                steps += forward if step.value == "and" else inverted(forward)
             elif step.kind == "toffoli":
                 x, y, target = step.wires
                 steps += [h(target), *doubly_controlled_phase(0.5, x, y, target, entangler)]
@@ -118,6 +127,8 @@ class Gates(Block):
                 product, target = products.setdefault((bits[x], bits[y]), next(unknowns)), wires[2]
                 key = (product, min(bits[target], bits[target] ^ product))
                 bits[target] ^= product
+                if value:  # an AND is cheap by itself
+                    continue
                 if key in unpaired:
                     earlier, first, result = unpaired.pop(key)
                     yield earlier, first

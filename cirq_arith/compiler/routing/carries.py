@@ -1,35 +1,32 @@
-"""Cuccaro's adder on a comb, where every gate is between neighbours.
+"""A carry chain on a comb, where every gate is between neighbours. For Cuccaro's adder:
 
     b[0] - work - b[1] - b[2] - ... - b[n-1] - top
             |      |      |             |
            a[0]   a[1]   a[2]         a[n-1]
 
-Each wire of the spine is a cell, which takes the carry from its left. The carries go up the spine
-in one wave and are undone in another. docs/grid-compiler.md shows a cell's gates.
+Each wire of the spine is a cell, which takes the carry from its left. Where the addend's bit is a
+constant, the cell is a work qubit. The carries go up the spine in one wave and are undone in
+another. docs/grid-compiler.md shows a cell's gates.
 """
 
 from __future__ import annotations
 
 import functools
 from collections.abc import Iterator
-from typing import NamedTuple
 
 import cirq
 import numpy as np
 
-from cirq_arith.compiler.blocks.ripple import Cuccaro, with_top_phases
+from cirq_arith.compiler.blocks.ripple import Cell, Chain, negation, with_top_phases
+from cirq_arith.compiler.blocks.toffoli import logical_and
 from cirq_arith.compiler.routing.embedding import Embedding, beside
 from cirq_arith.compiler.routing.plans import Plan, Routed
-from cirq_arith.compiler.steps import HADAMARD, Step, cx, inverted, moved, turn
+from cirq_arith.compiler.steps import HADAMARD, Step, cx, h, moved, turn
 
-_X, _Y, _Z = map(cirq.unitary, (cirq.X, cirq.Y, cirq.Z))
+_Y, _Z = map(cirq.unitary, (cirq.Y, cirq.Z))
 
 
-class _Cell(NamedTuple):
-    tooth: int
-    left: int
-    own: int
-
+class _Cell(Cell):
     def turned(self, if_zero: np.ndarray, if_one: np.ndarray) -> list[Step]:
         """Where `left` is 1, one of two Paulis on `own`, as `tooth` chooses. It takes 3 CNOTs."""
         exchange = _controlled(self.tooth, self.own, (if_zero + if_one) / np.sqrt(2))
@@ -45,7 +42,7 @@ class _Cell(NamedTuple):
 
     def bridge(self) -> list[Step]:
         """`tooth ^= ~left`. That changes nothing where `left` is 1, so `carry` still undoes."""
-        return [*[cx(self.own, self.tooth), cx(self.left, self.own)] * 2, _negation(self.tooth)]
+        return [*[cx(self.own, self.tooth), cx(self.left, self.own)] * 2, negation(self.tooth)]
 
 
 def _controlled(control: int, target: int, reflection: np.ndarray) -> list[Step]:
@@ -57,52 +54,66 @@ def _controlled(control: int, target: int, reflection: np.ndarray) -> list[Step]
     ]
 
 
-def _negation(wire: int) -> Step:
-    return Step("u", (wire,), _X)
-
-
-def cuccaro_plans(block: Cuccaro) -> Iterator[Plan]:
-    """A plan with the fewest gates, and one with about half its depth."""
-    a, b, work = block.a, block.b, block.work
-    path = [work, *b[1:]]
-    shape = [beside(work), beside(a[0], work), beside(b[0], work)]
-    for i in range(1, len(a)):
-        shape += [beside(b[i], path[i - 1]), beside(a[i], b[i])]
-    shape.append(beside(block.top, b[-1]))
+def chain_plans(block: Chain) -> Iterator[Plan]:
+    """A plan with the fewest gates, and for a sum one with about half its depth."""
+    *cells, last = block.cells()
+    if last.known is not None and not block.clean:  # the last tooth is itself on the spine
+        last = last._replace(tooth=block.top, own=last.tooth)
+    first = [*cells, last][0]
+    shape = [beside(first.own), beside(first.tooth, first.own), beside(first.left, first.own)]
+    for cell in [*cells, last][1:]:
+        shape += [beside(cell.own, cell.left), beside(cell.tooth, cell.own)]
+    shape += [beside(block.top, last.own)] * (last.known is None)
 
     def run(quick: int, embedding: Embedding) -> Iterator[Routed]:
-        steps, nodes = _steps(block, quick), embedding.nodes
-        yield Routed(moved(inverted(steps) if block.inverse else steps, nodes), nodes, nodes)
+        steps, nodes = block.finished(_steps(block, quick)), embedding.nodes
+        yield Routed(moved(steps, nodes), nodes, nodes)
 
     # The cell below the top has no time to spare for a bridge.
-    for quick in sorted({0, max(0, len(a) - 2)}):
+    for quick in sorted({0, max(0, len(cells) - 1) * block.adds}):
         yield Plan(shape, functools.partial(run, quick))
 
 
-def _steps(block: Cuccaro, quick: int) -> list[Step]:
-    """The adder, in which the lowest `quick` cells write their sum while they wait for the wave."""
-    spine = [block.b[0], block.work, *block.b[1:]]
-    *cells, last = map(_Cell, block.a, spine, spine[1:])
-    steps = [cx(cell.own, other) for cell in cells[1:] for other in (cell.tooth, cell.left)]
+def _steps(block: Chain, quick: int) -> list[Step]:
+    """The chain, in which the lowest `quick` cells write their sum while they wait for the wave."""
+    *cells, last = (_Cell(*cell) for cell in block.cells())
+    steps = [step for cell in cells for step in cell.onto(cell.tooth, cell.left)]
     steps += [step for cell in cells for step in cell.carry()]
     # Neighbours cannot bridge at once, so every other cell goes first.
     waiting = cells[:quick][::-1]
     steps += [step for cell in (*waiting[1::2], *waiting[::2]) for step in cell.bridge()]
-    steps += _last_bit(last, block.top)
+    steps += (_last_bit if last.known is None else _last_known_bit)(last, block)
     for index, cell in reversed(list(enumerate(cells))):
-        tooth, left, own = cell
-        restore = [cx(above.own, own) for above in cells[index + 1 : index + 2]]
-        if index < quick:
-            steps += [*cell.carry(), *restore, _negation(tooth), *[cx(own, tooth)] * (index > 0)]
+        tooth, left, own, _ = cell
+        restore = [step for above in cells[index + 1 : index + 2] for step in above.onto(own)]
+        if not block.adds:
+            steps += [*cell.carry(), *restore, *cell.onto(tooth)]
+        elif index < quick:
+            steps += [*cell.carry(), *restore, negation(tooth), *cell.onto(tooth)]
         else:
             steps += [*cell.uncarry_and_add(), *restore, cx(own, tooth), cx(left, own)]
-    return steps
+    return steps + [step for cell in cells[:1] for step in cell.onto(cell.left)]
 
 
-def _last_bit(cell: _Cell, top: int) -> list[Step]:
+def _last_bit(cell: _Cell, block: Chain) -> list[Step]:
     """The wire of b visits top ^ b, top ^ a, top ^ sum and top ^ c."""
-    a, c, b = cell
+    (a, c, b, _), top = cell, block.top
     steps = [cx(b, a), cx(b, c)]
+    if not block.adds:  # with the sum to undo as well, a plain cell is shorter
+        return [*steps, *cell.carry(), cx(b, top), *cell.carry(), *steps]
     for source, sign in [(top, -1), (a, -1), (c, 1), (a, -1)]:
         steps += [cx(source, b), turn(sign / 8, b)]
     return with_top_phases(a, b, c, top, [*steps, cx(top, b), cx(b, a), cx(c, b), cx(b, c)])
+
+
+def _last_known_bit(cell: _Cell, block: Chain) -> list[Step]:
+    """A Toffoli along the line from the carry over the tooth to the top, or an AND between them."""
+    (a, c, _, _), top = cell, block.top
+    if block.clean:
+        core = logical_and(a, c, top, "cz")
+    else:
+        core = [h(top), *(turn(1 / 8, wire) for wire in (a, c, top))]
+        core += [cx(a, top), turn(-1 / 8, top), cx(c, a), turn(-1 / 8, a)]
+        core += [cx(a, top), turn(-1 / 8, top), cx(c, a), cx(a, top), turn(1 / 8, top)]
+        core += [cx(c, a), cx(a, top), h(top), *[cx(c, a)] * (not block.adds)]
+    return [*cell.onto(a, c), *core, *cell.onto(a, c, top)]

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from cirq_arith.compiler.blocks.base import Block
 from cirq_arith.compiler.blocks.fourier import Fourier
-from cirq_arith.compiler.blocks.ripple import Cuccaro
+from cirq_arith.compiler.blocks.ripple import Chain
 from cirq_arith.compiler.pricing import Size, size
-from cirq_arith.compiler.routing.carries import cuccaro_plans
+from cirq_arith.compiler.routing.carries import chain_plans
 from cirq_arith.compiler.routing.embedding import Graph, embed
 from cirq_arith.compiler.routing.layout import Layout
 from cirq_arith.compiler.routing.parity.shapes import FourierPlanner
@@ -33,7 +33,7 @@ def _planner(block: Block) -> Callable[[], Iterable[Plan]]:
     """Offers the ways to run a block that beat the general router."""
     if isinstance(block, Fourier):
         return FourierPlanner(block).plans
-    return functools.partial(cuccaro_plans, block) if isinstance(block, Cuccaro) else tuple
+    return functools.partial(chain_plans, block) if isinstance(block, Chain) else tuple
 
 
 class SparseCompiler:

@@ -7,7 +7,7 @@ import collections
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import attrs
@@ -16,7 +16,7 @@ import numpy as np
 
 from cirq_arith._values import Exact, exact
 from cirq_arith.gates.arithmetic import ArithmeticGate
-from cirq_arith.gates.base import Slot, Wires, as_cutoff
+from cirq_arith.gates.base import Wires, as_cutoff
 from cirq_arith.gates.fourier import rotations
 from cirq_arith.gates.pieces import Batch, FourierPiece
 from cirq_arith.registers import NumberFormat, step_of
@@ -103,30 +103,17 @@ class FourierGate(ArithmeticGate):
         return bound
 
     def _polynomial(self) -> rotations.Polynomial:
-        if (count := sum(self._monomial_counts())) > MAX_MONOMIALS:
-            raise ValueError(
-                f"{self} multiplies {count:,} pairs of bits, and the limit is {MAX_MONOMIALS:,}. "
-                "Use narrower registers."
-            )
+        require_monomials(sum(self._monomial_counts()), self, "narrower registers")
         slots, registers = self._operands(), self._split(range(self._num_qubits_()))[1]
-        bits = {name: _bits(slots[name], wires) for name, wires in zip(slots, registers)}
-        polynomial: dict[rotations.Monomial, Exact] = collections.defaultdict(int)
-        for weight, factors in self._terms:
-            monomials: list[tuple[rotations.Monomial, Exact]] = [
-                ((), -weight if self.inverse else weight)
-            ]
-            for name in factors:
-                # Taken diagonal by diagonal, neighbouring monomials share no qubit.
-                factor = bits[name]
-                monomials = [
-                    (tuple(sorted({*monomial, wire})), coefficient * value)
-                    for shift in range(len(factor))
-                    for index, (monomial, coefficient) in enumerate(monomials)
-                    for wire, value in [factor[(index + shift) % len(factor)]]
-                ]
-            for monomial, coefficient in monomials:
-                polynomial[monomial] += coefficient
-        return polynomial
+        bits = {
+            name: weighted_bits(wires[::-1], slot.signed)
+            for (name, slot), wires in zip(slots.items(), registers)
+            if isinstance(slot, NumberFormat)
+        }
+        return multiplied_out(
+            (-weight if self.inverse else weight, [bits[name] for name in factors])
+            for weight, factors in self._terms
+        )
 
     def _target(self) -> range:
         """The wires of the first register, from the one that adding 1 turns by half a turn."""
@@ -176,9 +163,38 @@ class AccumulatorGate(FourierGate):
         return not self.in_fourier_basis
 
 
-def _bits(slot: Slot, wires: range) -> list[tuple[int, int]]:
-    """Each wire of a register with its weight in steps, least significant first."""
-    bits = [(wire, 1 << place) for place, wire in enumerate(reversed(wires))]
-    if isinstance(slot, NumberFormat) and slot.signed:
-        bits[-1] = (wires[0], -bits[-1][1])
+def require_monomials(count: int, subject: object, remedy: str) -> None:
+    """Refuses a polynomial that is too long to write out."""
+    if count > MAX_MONOMIALS:
+        raise ValueError(
+            f"{subject} multiplies {count:,} pairs of bits, and the limit is {MAX_MONOMIALS:,}. "
+            f"Use {remedy}."
+        )
+
+
+def weighted_bits(wires: Sequence[int], signed: bool) -> list[tuple[int, int]]:
+    """Each wire of a register, from the least significant, with its weight in steps."""
+    bits = [(wire, 1 << place) for place, wire in enumerate(wires)]
+    if signed:
+        bits[-1] = (wires[-1], -bits[-1][1])
     return bits
+
+
+def multiplied_out(
+    terms: Iterable[tuple[Exact, Iterable[Sequence[tuple[int, int]]]]],
+) -> rotations.Polynomial:
+    """A sum of weights times factors, each from `weighted_bits`, as a polynomial in their wires."""
+    polynomial: dict[rotations.Monomial, Exact] = collections.defaultdict(int)
+    for weight, factors in terms:
+        monomials: list[tuple[rotations.Monomial, Exact]] = [((), weight)]
+        for factor in factors:
+            # Taken diagonal by diagonal, neighbouring monomials share no qubit.
+            monomials = [
+                (tuple(sorted({*monomial, wire})), coefficient * value)
+                for shift in range(len(factor))
+                for index, (monomial, coefficient) in enumerate(monomials)
+                for wire, value in [factor[(index + shift) % len(factor)]]
+            ]
+        for monomial, coefficient in monomials:
+            polynomial[monomial] += coefficient
+    return polynomial

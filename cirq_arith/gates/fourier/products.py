@@ -15,12 +15,13 @@ from cirq_arith.gates.fourier.sums import as_slots
 from cirq_arith.registers import NumberFormat, Operand, Qubits, paired, read_operand, read_register
 
 
-def _second_factor(value: Any) -> Slot | None:
+def second_factor(value: Any) -> Slot | None:
+    """Checks a gate's second factor, in which None squares the first."""
     return None if value is None else as_slot(value)
 
 
 def _second_factors(values: Iterable[Any]) -> tuple[Slot | None, ...]:
-    return tuple(map(_second_factor, values))
+    return tuple(map(second_factor, values))
 
 
 @attrs.frozen(repr=False, slots=False)
@@ -50,7 +51,7 @@ class QFTMultiplyGate(_ProductGate):
     """The gate of `QFTMultiply`. `a` and `b` are formats or constants; `b=None` squares `a`."""
 
     a: Slot = attrs.field(converter=as_slot)
-    b: Slot | None = attrs.field(converter=_second_factor)
+    b: Slot | None = attrs.field(converter=second_factor)
 
     def _pairs(self) -> list[dict[str, Slot]]:
         return [{"a": self.a} if self.b is None else {"a": self.a, "b": self.b}]
@@ -73,7 +74,8 @@ class InnerProductGate(_ProductGate):
         ]
 
 
-def _factors(x: Operand, w: Operand) -> tuple[Slot, Slot | None, Wires]:
+def read_factors(x: Operand, w: Operand) -> tuple[Slot, Slot | None, Wires]:
+    """The slots and the qubits of two factors. The second is None if both are one register."""
     first, second = read_operand(x, "A factor"), read_operand(w, "A factor")
     if first[1] and first == second:
         return first[0], None, first[1]
@@ -100,7 +102,7 @@ def QFTMultiply(
     [9]
     """
     out_format, out_qubits = read_register(out, "out")
-    first, second, qubits = _factors(a, b)
+    first, second, qubits = read_factors(a, b)
     return QFTMultiplyGate(
         out_format,
         first,
@@ -133,7 +135,7 @@ def InnerProduct(
     [5]
     """
     out_format, out_qubits = read_register(out, "out")
-    firsts, seconds, qubits = zip(*(_factors(x, w) for x, w in paired(xs, ws)))
+    firsts, seconds, qubits = zip(*(read_factors(x, w) for x, w in paired(xs, ws)))
     return InnerProductGate(
         out_format,
         firsts,

@@ -110,7 +110,9 @@ def addition(
             monomial, coefficient, mask = run[0]
             bits = [bit for bit in range(_lowest(mask), mask.bit_length()) if mask >> bit & 1]
             turns = map(functools.partial(_turn, coefficient, cutoff=cutoff), bits)
-            yield Batch((*controls, *monomial), wires[bits, None], turns)
+            halves = _half_turns(coefficient, cutoff)
+            marks = np.array([halves >> bit & 1 for bit in bits], dtype=bool)
+            yield Batch((*controls, *monomial), wires[bits, None], turns, marks)
         else:
             yield from _levels(run, wires, controls, cutoff)
     offsets = [_turn(polynomial.get((), 0), bit, cutoff) for bit in range(width)]
@@ -118,7 +120,9 @@ def addition(
         dropped = _mean_dropped(polynomial, width, cutoff)
         offsets = [reduced(turn + correction) for turn, correction in zip(offsets, dropped)]
     bits = [bit for bit, turn in enumerate(offsets) if turn]
-    yield Batch(controls, wires[bits, None], [offsets[bit] for bit in bits])
+    kept = [offsets[bit] for bit in bits]
+    marks = np.array([turn.denominator == 2 for turn in kept], dtype=bool)
+    yield Batch(controls, wires[bits, None], kept, marks)
 
 
 class _Term(NamedTuple):
@@ -131,7 +135,8 @@ def _lowest(mask: int) -> int:
     return (mask & -mask).bit_length() - 1
 
 
-def _turned_bits(coefficient: Exact, width: int, cutoff: int | None) -> int:
+def turned_bits(coefficient: Exact, width: int, cutoff: int | None) -> int:
+    """The mask of the wires that adding `coefficient` turns."""
     if cutoff is None:
         mask = coefficient.numerator | -coefficient.numerator if coefficient % 1 == 0 else -1
     else:
@@ -141,13 +146,24 @@ def _turned_bits(coefficient: Exact, width: int, cutoff: int | None) -> int:
     return mask & (1 << width) - 1
 
 
+def _half_turns(coefficient: Exact, cutoff: int | None) -> int:
+    """The mask of the wires that it turns by just half a turn."""
+    if cutoff is None:
+        return coefficient.numerator & -coefficient.numerator if coefficient % 1 == 0 else 0
+    digits = int(abs(coefficient) * 2**cutoff)
+    mask = digits >> cutoff
+    for level in range(1, cutoff):
+        mask &= ~(digits >> level)
+    return mask
+
+
 def _runs(polynomial: Polynomial, width: int, cutoff: int | None) -> Iterator[list[_Term]]:
     """Stretches of monomials of one degree that share no wire and start on different bits."""
     run: list[_Term] = []
     wires: set[int] = set()
     starts: set[int] = set()
     for monomial, coefficient in polynomial.items():
-        if not monomial or not (mask := _turned_bits(coefficient, width, cutoff)):
+        if not monomial or not (mask := turned_bits(coefficient, width, cutoff)):
             continue
         term, start = _Term(monomial, coefficient, mask), _lowest(mask)
         if mask.bit_count() != mask.bit_length() - start:  # a cutoff has left gaps
@@ -184,10 +200,17 @@ def _levels(
             else:
                 yield _turn(run[index].coefficient, int(starts[index]) + level, cutoff)
 
+    halves = collections.defaultdict(list)  # for each level, the terms that make half a turn
+    for index, (term, start) in enumerate(zip(run, starts.tolist())):
+        mask = _half_turns(term.coefficient, cutoff) >> start
+        while mask:
+            halves[_lowest(mask)].append(index)
+            mask &= mask - 1
     for level in range(lengths.max()):
         chosen = np.flatnonzero(lengths > level)
         rows = np.column_stack([monomials[chosen], wires[starts[chosen] + level]])
-        yield Batch(controls, rows, turns(chosen, level))
+        marks = np.isin(chosen, halves[level]) if level in halves else None
+        yield Batch(controls, rows, turns(chosen, level), marks)
 
 
 def _mean_dropped(polynomial: Polynomial, width: int, cutoff: int) -> Iterator[Fraction]:

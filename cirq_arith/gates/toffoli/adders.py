@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import attrs
 import cirq
@@ -11,10 +11,25 @@ import numpy as np
 
 from cirq_arith._values import Exact
 from cirq_arith.gates.arithmetic import WorkGate
-from cirq_arith.gates.base import Slot, Wires, as_format, as_slot, flip, slot_text
-from cirq_arith.gates.pieces import CuccaroPiece, Ripple
+from cirq_arith.gates.base import Slot, Wires, as_format, as_slot, flip, slot_text, undone
+from cirq_arith.gates.pieces import ChainPiece, Piece
 from cirq_arith.gates.toffoli.ripples import METHODS
 from cirq_arith.registers import NumberFormat, Operand, Qubits, read_operand, read_register, step_of
+
+
+class _Ripple(NamedTuple):
+    """An addition brought to the form `(top, a) += b`, least significant first.
+
+    `setup` fills the work qubits that stand for missing bits of `b`, and empties them again.
+    `last` adds the addend's bit in the place of `top`, from which no carry leaves.
+    """
+
+    setup: list[cirq.Operation]
+    a: Wires
+    b: Wires
+    top: cirq.Qid
+    work: Wires
+    last: list[cirq.Operation]
 
 
 def _method(name: str) -> str:
@@ -67,7 +82,7 @@ class RippleAddGate(WorkGate):
         a, b = values
         return a + self._weight() * (b if isinstance(self.b, NumberFormat) else 1)
 
-    def _ripple(self, controls: Wires, registers: Sequence[Wires], work: Wires) -> Ripple:
+    def _ripple(self, controls: Wires, registers: Sequence[Wires], work: Wires) -> _Ripple:
         span, padding = self._span(), self._padding()
         a, b = registers[0][:span][::-1], registers[1][::-1][:span]
         # Each missing bit of the addend is 0 (None), or 1 when all of some qubits are.
@@ -80,14 +95,23 @@ class RippleAddGate(WorkGate):
         setup = [flip(q, *bit) for q, bit in zip(work[:padding], missing) if bit is not None]
         top_bit = missing[-1] if missing else b[-1:]
         last = [] if top_bit is None else [flip(a[-1], *controls, *top_bit)]
-        return Ripple(setup, a[:-1], [*b, *work][: span - 1], a[-1], work[padding:], last)
+        return _Ripple(setup, a[:-1], [*b, *work][: span - 1], a[-1], work[padding:], last)
 
     def _pieces(
         self, controls: Wires, registers: Sequence[Wires], work: Wires
-    ) -> list[CuccaroPiece] | None:
+    ) -> list[cirq.Operation | Piece] | None:
         if controls or self.method != "cuccaro" or self._span() < 3:
             return None
-        return [CuccaroPiece(self._ripple(controls, registers, work), self.inverse)]
+        setup, a, b, top, carry, last = self._ripple(controls, registers, work)
+        known = [0, *[None] * (len(a) - 1)]
+        chain = ChainPiece(b[0], a, [*carry, *b[1:]], known, top, True, False, self.inverse)
+        return [*setup, chain, *last, *setup]
+
+    def _operations(
+        self, controls: Wires, registers: Sequence[Wires], work: Wires
+    ) -> Iterable[cirq.Operation]:
+        operations = self._forward(controls, registers, work)
+        return undone(operations) if self.inverse else operations
 
     def _forward(
         self, controls: Wires, registers: Sequence[Wires], work: Wires

@@ -1,0 +1,11 @@
+"""The families of constructions, by the name that `method` gives them."""
+
+from cirq_arith.gates.fourier.family import FourierFamily
+from cirq_arith.gates.programs.numbers import Family
+from cirq_arith.gates.toffoli.family import CarryFamily
+
+FOURIER = FourierFamily()
+CUCCARO = CarryFamily(in_place=True)
+GIDNEY = CarryFamily(in_place=False)
+
+FAMILIES: dict[str, Family] = {"fourier": FOURIER, "cuccaro": CUCCARO, "gidney": GIDNEY}

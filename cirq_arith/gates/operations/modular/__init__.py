@@ -1,0 +1,1 @@
+"""Arithmetic modulo N: the gates, and a file for each construction."""
