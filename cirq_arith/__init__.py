@@ -24,6 +24,8 @@ __all__ = [
     "DraperAddGate",
     "DraperSubtract",
     "DraperSubtractGate",
+    "Formula",
+    "FormulaAddGate",
     "GoogleSampler",
     "InnerProduct",
     "InnerProductGate",
@@ -49,6 +51,8 @@ __all__ = [
     "NumberFormat",
     "PhaseAdd",
     "PhaseAddGate",
+    "PhaseOracle",
+    "PhaseOracleGate",
     "ProductStateSimulator",
     "QFTGate",
     "QFTMultiply",
@@ -109,6 +113,7 @@ if TYPE_CHECKING:
         sweep,
     )
     from cirq_arith.formats import to_jaquzzi, to_qasm
+    from cirq_arith.formulas import Formula, FormulaAddGate, PhaseOracle, PhaseOracleGate
     from cirq_arith.gates import *
     from cirq_arith.registers import NumberFormat, Register, result_register
     from cirq_arith.simulation import ProductStateSimulator
@@ -118,6 +123,7 @@ else:
     _LAYERS = (
         "registers",
         "gates",
+        "formulas",
         "formats",
         "simulation",
         "targets",

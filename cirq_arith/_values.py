@@ -67,9 +67,10 @@ def from_literal(value: Any) -> Exact:
     return exact(value)
 
 
-def _literal(value: Any) -> Any:
+def literal(value: Any) -> Any:
+    """A value as repr and JSON hold it: with text for the numbers that they would not keep."""
     if isinstance(value, tuple):
-        return tuple(map(_literal, value))
+        return tuple(map(literal, value))
     # Other programs' JSON readers round whole numbers above 2**53.
     if isinstance(value, Fraction) or (isinstance(value, int) and abs(value) > 2**53):
         return number_text(value)
@@ -83,7 +84,7 @@ class Value:
 
     def _arguments(self) -> dict[str, Any]:
         return {
-            field.name: _literal(getattr(self, field.name))
+            field.name: literal(getattr(self, field.name))
             for field in sorted(self.__attrs_attrs__, key=lambda field: field.kw_only)
             if getattr(self, field.name) != field.default
         }
@@ -107,4 +108,8 @@ class Value:
                 f"cirq_arith reads version {JSON_VERSION}. Upgrade cirq_arith to open it."
             )
         fields.pop("cirq_type", None)
+        return cls._from_fields(**fields)
+
+    @classmethod
+    def _from_fields(cls, **fields: Any) -> Self:
         return cls(**fields)

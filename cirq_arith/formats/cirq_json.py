@@ -7,12 +7,12 @@ True
 
 import cirq
 
-from cirq_arith import gates
+from cirq_arith import formulas, gates
 from cirq_arith._values import Value
 from cirq_arith.registers import NumberFormat, Register
 
 TYPES = {
     cirq.json_cirq_type(cls): cls
-    for cls in (NumberFormat, Register, *vars(gates).values())
+    for cls in (NumberFormat, Register, *vars(gates).values(), *vars(formulas).values())
     if isinstance(cls, type) and issubclass(cls, Value)
 }

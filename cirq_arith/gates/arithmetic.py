@@ -60,24 +60,30 @@ class ArithmeticGate(RegisterGate):
             f"{number_text(self._out.step)}. {', or '.join(remedies)}."
         )
 
-    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | NotImplementedType:
-        # What a circuit does to work qubits that are not 0 is no part of its arithmetic.
-        if not self._is_permutation() or self._work_given():
-            return NotImplemented
-        count = len(self.control_values)
+    def _active(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
+        """A view of the amplitudes where the controls hold, with the registers' qubits first."""
         state = np.moveaxis(args.target_tensor, args.axes, range(len(args.axes)))
-        active = state[self.control_values]
-        sizes = [1 << width for width in self._widths()]
-        grids = np.ogrid[tuple(map(slice, sizes))]
-        values = [
+        return state[self.control_values]
+
+    def _steps(self) -> list[Any]:
+        """For each operand, its values in whole steps along an axis of its own, or a constant."""
+        grids = np.ogrid[tuple(slice(1 << width) for width in self._widths())]
+        return [
             np.where(slot.signed & (2 * grid >= grid.size), grid - grid.size, grid)
             if isinstance(slot, NumberFormat)
             else slot
             for slot, grid in zip(self._operands().values(), grids)
         ]
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | NotImplementedType:
+        # What a circuit does to work qubits that are not 0 is no part of its arithmetic.
+        if not self._is_permutation() or self._work_given():
+            return NotImplemented
+        active, values = self._active(args), self._steps()
+        sizes = [1 << width for width in self._widths()]
         # Only the first registers change, so the basis state keeps its column.
         height = math.prod(sizes[: self._OUTPUTS])
-        columns = np.arange((1 << len(args.axes) - count) // height)
+        columns = np.arange(math.prod(sizes) // height)
         rows = np.broadcast_to(self._result(*values) & height - 1, sizes).reshape(height, -1)
         images = (rows * len(columns) + columns).ravel()
         before = active.reshape(len(images), -1)

@@ -16,8 +16,8 @@ from cirq_arith.gates.pieces import Batch, FourierPiece, Piece
 from cirq_arith.gates.programs.numbers import Term
 from cirq_arith.gates.programs.parts import Bits, Leaf, Wanted
 
-# Beyond these, listing the parities would take long, and carries are far cheaper anyway.
-_MOST_PRICED_MONOMIALS = 4096
+# Beyond these, a price is estimated term by term, since listing the parities would take long.
+_MOST_PRICED_MONOMIALS = 300
 _MOST_PRICED_CONTROLS = 4
 _GATES_A_BATCH = 8  # a batch of any size is counted in the time of so many single gates
 
@@ -80,11 +80,17 @@ class Rotations(Leaf):
     def price(self) -> int:
         """One for each parity that holds a bit of the target, and two for each wire gathered."""
         controls, width = len(self.controls), len(self.target)
-        if (
-            sum(self._monomial_counts()) > _MOST_PRICED_MONOMIALS
-            or controls > _MOST_PRICED_CONTROLS
-        ):
-            return 2 * self.bound() * (1 + controls)
+        pairs = self._transforms() - (self.before + self.after) * width
+        counts = self._monomial_counts()
+        if sum(counts) > _MOST_PRICED_MONOMIALS or controls > _MOST_PRICED_CONTROLS:
+            for (weight, factors), count in zip(self.terms, counts):
+                # An average monomial misses as many bits as half its factors have.
+                bits = rotations.turned_bits(weight, width, self.cutoff).bit_count()
+                bits = max(bits - sum(len(factor.bits) for factor in factors) // 2, bits // 4)
+                pairs += count * (bits + 2 * len(factors)) << min(
+                    controls, _MOST_PRICED_CONTROLS + 1
+                )
+            return pairs
         turned: dict[tuple[int, ...], int] = {}
         for monomial, coefficient in self._polynomial(self._index(), 1).items():
             bits = rotations.turned_bits(coefficient, width, self.cutoff).bit_count()
@@ -92,5 +98,4 @@ class Rotations(Leaf):
             for size in range(1, len(wires) + 1 if bits else 0):
                 for parity in itertools.combinations(wires, size):
                     turned[parity] = max(bits, turned.get(parity, 0))
-        pairs = self._transforms() - (self.before + self.after) * width
         return pairs + sum(bits + 2 * (len(parity) - 1) for parity, bits in turned.items())

@@ -30,7 +30,7 @@ from cirq_arith.registers import (
 )
 
 MAX_ENTRIES = 1 << 16
-_MOST_PHASES = 1 << 14  # beyond this, "auto" does not weigh the Fourier method
+MOST_PHASES = 1 << 14  # beyond this, "auto" does not weigh the Fourier method
 
 
 def as_table(values: Any) -> tuple[Exact, ...]:
@@ -86,7 +86,7 @@ class LookupGate(MethodGate):
         return f"out ^= table[{slot_text(self.index, 'index')}], {len(self.table):,} entries"
 
     def _rivals(self) -> Sequence[str]:
-        return self._METHODS if len(self.table) * self.out.width <= _MOST_PHASES else ["gidney"]
+        return self._METHODS if len(self.table) * self.out.width <= MOST_PHASES else ["gidney"]
 
     @functools.cached_property
     def _entries(self) -> list[int]:

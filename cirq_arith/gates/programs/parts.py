@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import abc
 import dataclasses
+import functools
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
@@ -106,6 +107,16 @@ class Apply(Leaf):
         return self.gate._gate_bound() if isinstance(self.gate, RegisterGate) else 1
 
 
+class Later:
+    """The parts that a generator gives, made anew on each reading, so that few are held at once."""
+
+    def __init__(self, generator: Callable[..., Iterator[Part]], *arguments: Any) -> None:
+        self._start = functools.partial(generator, *arguments)
+
+    def __iter__(self) -> Iterator[Part]:
+        return self._start()
+
+
 Part: TypeAlias = "Flip | Undo | Loop | Shown | Leaf | Iterable[Part]"
 
 
@@ -120,6 +131,10 @@ class Pool:
         """Some wires, and the pool for whatever runs while they are in use."""
         end = self._start + count
         return list(range(self._start, end)), Pool(end, self._ends)
+
+    def apart(self) -> Pool:
+        """The same wires for a trial, whose use does not count here."""
+        return Pool(self._start)
 
     def most_taken(self) -> int:
         """The most wires that were in use at once."""

@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from cirq_arith.gates.programs.numbers import Number, Term, trailing_zeros, where_set, width_of
-from cirq_arith.gates.programs.parts import Bits, Flip, Part, Pool, Undo, around, each, flips
+from cirq_arith.gates.programs.parts import Bits, Flip, Later, Part, Pool, Undo, around, each, flips
 
 Adder: TypeAlias = Callable[[Bits, Number, Bits, Pool], Part]
 """`a += b` under at most one control."""
@@ -29,22 +29,14 @@ def added_in_rows(
     terms = [term for term in terms if term.weight % (1 << len(a))]
     # The longest term comes first, while the sum is still short.
     terms.sort(key=lambda term: (-len(term.factors), term.weight < 0))
-    return _Rows(add, a, terms, controls, pool, fresh and not controls)
 
-
-class _Rows:
-    """Makes its rows anew whenever it is read, so that thousands are never held at once."""
-
-    def __init__(
-        self, add: Adder, a: Bits, terms: Sequence[Term], controls: Bits, pool: Pool, fresh: bool
-    ) -> None:
-        self._start, self._terms, self._rest = (add, a, fresh), terms, (controls, pool)
-
-    def __iter__(self) -> Iterator[Part]:
-        total = _Sum(*self._start)
-        for term in self._terms:
-            yield from total.term(term, *self._rest)
+    def rows() -> Iterator[Part]:
+        total = _Sum(add, a, fresh and not controls)
+        for term in terms:
+            yield from total.term(term, controls, pool)
         yield total.finished()
+
+    return Later(rows)
 
 
 def _signed_digits(value: int) -> Iterator[tuple[int, int]]:

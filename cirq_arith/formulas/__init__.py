@@ -1,0 +1,14 @@
+"""Python expressions as operations.
+
+| Step | File | Gives |
+|---|---|---|
+| Read | `reading` | the text as a `tree` of integer operations, each with its range |
+| Plan | `algebra` | polynomials in *atoms*: inputs, and values that need qubits of their own |
+| Build | `building` | a program that computes each atom once, and uncomputes it at the end |
+| Wrap | `gates`, `formula` | the gates, and the `Formula` that users hold |
+"""
+
+from cirq_arith.formulas.formula import Formula, PhaseOracle
+from cirq_arith.formulas.gates import FormulaAddGate, PhaseOracleGate
+
+__all__ = ["Formula", "FormulaAddGate", "PhaseOracle", "PhaseOracleGate"]

@@ -1,0 +1,163 @@
+"""Python's arithmetic on exact numbers, each of which is an integer node times a unit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from cirq_arith._values import Exact
+from cirq_arith.formulas.tree import MAX_BITS, Node, TooLargeError, Tree, require_width
+
+
+class Scaled(NamedTuple):
+    """The number `node * unit`."""
+
+    node: Node
+    unit: Fraction = Fraction(1)
+
+    @property
+    def constant(self) -> Fraction | None:
+        """The value, if it is always the same."""
+        return self.node.data * self.unit if self.node.kind == "number" else None
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether every value is an integer."""
+        return self.unit.denominator == 1
+
+    @property
+    def is_truth(self) -> bool:
+        """Whether it is always 0 or 1."""
+        return self.unit == 1 and self.node.is_truth
+
+    def ends(self) -> list[Fraction]:
+        """Bounds on the least and the greatest value."""
+        return sorted(end * self.unit for end in (self.node.low, self.node.high))
+
+
+def _common_unit(values: Sequence[Exact]) -> Fraction:
+    numerator = math.gcd(*(value.numerator for value in values)) or 1
+    return Fraction(numerator, math.lcm(*(value.denominator for value in values)))
+
+
+class Arithmetic:
+    """The operations of a formula. Their operands have been checked."""
+
+    def __init__(self) -> None:
+        self._tree = Tree()
+
+    def _scaled(self, node: Node, unit: Exact = 1) -> Scaled:
+        if node.kind == "number" or not unit:  # a constant is all unit, so that units cancel
+            value = node.low * unit
+            node, unit = self._tree.number(int(value != 0)), value or 1
+        require_width(node.width + abs(unit.numerator).bit_length() - 1)
+        require_width(unit.denominator.bit_length() - 1)
+        return Scaled(node, Fraction(unit))
+
+    def _in_units(self, x: Scaled, unit: Fraction) -> Node:
+        return self._tree.multiply(x.node, self._tree.number(int(x.unit / unit)))
+
+    def _aligned(self, a: Scaled, b: Scaled) -> tuple[Node, Node, Fraction]:
+        unit = _common_unit([x.unit for x in (a, b) if x.constant != 0])
+        return self._in_units(a, unit), self._in_units(b, unit), unit
+
+    def number(self, value: Exact) -> Scaled:
+        """A constant."""
+        return self._scaled(self._tree.number(1), value)
+
+    def register(self, position: int, low: Exact, high: Exact, step: Exact) -> Scaled:
+        """An input."""
+        return self._scaled(self._tree.register(position, low // step, high // step), step)
+
+    def add(self, a: Scaled, b: Scaled) -> Scaled:
+        """`a + b`."""
+        if 0 in (a.constant, b.constant):
+            return b if a.constant == 0 else a
+        first, second, unit = self._aligned(a, b)
+        return self._scaled(self._tree.add(first, second), unit)
+
+    def negate(self, a: Scaled) -> Scaled:
+        """`-a`."""
+        return self._scaled(a.node, -a.unit)
+
+    def multiply(self, a: Scaled, b: Scaled) -> Scaled:
+        """`a * b`."""
+        return self._scaled(self._tree.multiply(a.node, b.node), a.unit * b.unit)
+
+    def power(self, a: Scaled, exponent: int) -> Scaled:
+        """`a ** exponent`, by squaring. Only a constant may have a negative exponent."""
+        if abs(exponent) > MAX_BITS:
+            raise TooLargeError(f"The exponent is over {MAX_BITS:,}, the limit. Use a smaller one.")
+        base, result = a if exponent >= 0 else self.number(1 / a.unit), self.number(1)
+        for digit in f"{abs(exponent):b}":
+            result = self.multiply(result, result)
+            result = self.multiply(result, base) if digit == "1" else result
+        return result
+
+    def floor_divide(self, a: Scaled, b: Scaled) -> Scaled:
+        """`a // b`."""
+        return self._scaled(self._tree.floor_divide(*self._aligned(a, b)[:2]))
+
+    def remainder(self, a: Scaled, b: Scaled) -> Scaled:
+        """`a % b`."""
+        first, second, unit = self._aligned(a, b)
+        return self._scaled(self._tree.remainder(first, second), unit)
+
+    def two_to_the(self, count: Scaled) -> Scaled:
+        """`1 << count`, for a count that is never negative."""
+        require_width((most := int(count.ends()[1])) + 1)
+        if count.constant is not None:
+            return self.number(1 << most)
+        return self.entry([1 << place for place in range(most + 1)], count)
+
+    def less(self, a: Scaled, b: Scaled) -> Scaled:
+        """`a < b`."""
+        return self._scaled(self._tree.less(*self._aligned(a, b)[:2]))
+
+    def equal(self, a: Scaled, b: Scaled) -> Scaled:
+        """`a == b`."""
+        return self._scaled(self._tree.equal(*self._aligned(a, b)[:2]))
+
+    def is_zero(self, a: Scaled) -> Scaled:
+        """`not a`."""
+        return self._scaled(self._tree.equal(a.node, self._tree.number(0)))
+
+    def all(self, values: Sequence[Scaled]) -> Scaled:
+        """Whether none is 0."""
+        return self._scaled(self._tree.all([value.node for value in values]))
+
+    def choose(self, test: Scaled, a: Scaled, b: Scaled, ends: Sequence[Exact] = ()) -> Scaled:
+        """`a if test else b`, which is known to lie between `ends` if there are any."""
+        first, second, unit = self._aligned(a, b)
+        steps = [int(end / unit) for end in ends]
+        return self._scaled(self._tree.choose(test.node, first, second, steps), unit)
+
+    def smaller(self, a: Scaled, b: Scaled) -> Scaled:
+        """`min(a, b)`."""
+        return self.choose(self.less(a, b), a, b, [min(x) for x in zip(a.ends(), b.ends())])
+
+    def larger(self, a: Scaled, b: Scaled) -> Scaled:
+        """`max(a, b)`."""
+        return self.choose(self.less(a, b), b, a, [max(x) for x in zip(a.ends(), b.ends())])
+
+    def size(self, a: Scaled) -> Scaled:
+        """`abs(a)`."""
+        low, high = a.ends()
+        ends = [max(low, -high, Fraction()), max(-low, high)]
+        return self.choose(self.less(a, self.number(0)), self.negate(a), a, ends)
+
+    def root(self, a: Scaled) -> Scaled:
+        """`isqrt(a)`, for an integer."""
+        return self._scaled(self._tree.root(self._in_units(a, Fraction(1))))
+
+    def entry(self, table: Sequence[Exact], index: Scaled) -> Scaled:
+        """`table[index]`, for an integer."""
+        unit = Fraction(0)
+        for entry in table:
+            unit = _common_unit([unit, entry]) if entry and (not unit or entry % unit) else unit
+            require_width(unit.denominator.bit_length() - 1)
+        unit = unit or Fraction(1)
+        entries = tuple(entry * unit.denominator // unit.numerator for entry in table)
+        return self._scaled(self._tree.entry(entries, self._in_units(index, Fraction(1))), unit)
