@@ -110,6 +110,12 @@ def size(steps: Iterable[Step], entangler: Entangler) -> Size:
     return Size(gates, max(free.values(), default=0))
 
 
+def with_swap(groups: Sequence[Sequence[Step]], entangler: Entangler) -> list[int]:
+    """The entanglers of each group on two wires, if a SWAP is merged into it."""
+    unitaries = [_unitary(group)[[0, 2, 1, 3]] for group in groups]
+    return _needed(np.array(unitaries), entangler).tolist() if groups else []
+
+
 def with_free_swaps(
     steps: Iterable[Step], entangler: Entangler
 ) -> tuple[list[Step], dict[int, int]]:
@@ -119,18 +125,14 @@ def with_free_swaps(
         The new steps, and for each wire that has moved, the one on which it ends.
     """
     groups = list(priced(steps, entangler))
-    swapped = {
-        index: _unitary(group)[[0, 2, 1, 3]]
-        for index, (group, count, _) in enumerate(groups)
-        if count > 1
-    }
-    counts = _needed(np.array(list(swapped.values())), entangler).tolist() if swapped else []
-    cheaper = {index for index, count in zip(swapped, counts) if count < groups[index][1]}
+    merged = {index: group for index, (group, count, _) in enumerate(groups) if count > 1}
+    counts = with_swap(list(merged.values()), entangler)
+    cheaper = {index for index, count in zip(merged, counts) if count < groups[index][1]}
     result: list[Step] = []
     end: dict[int, int] = {}
     for index, (group, _, _) in enumerate(groups):
         if index in cheaper:
-            group = [Step("u2", group[0].wires, swapped[index])]
+            group = [Step("u2", group[0].wires, _unitary(group)[[0, 2, 1, 3]])]
         result += (Step(kind, tuple(end.get(w, w) for w in wires), v) for kind, wires, v in group)
         if index in cheaper:
             end |= dict(zip(group[0].wires, reversed(result[-1].wires)))

@@ -66,7 +66,7 @@ def chain_plans(block: Chain) -> Iterator[Plan]:
     shape += [beside(block.top, last.own)] * (last.known is None)
 
     def run(quick: int, embedding: Embedding) -> Iterator[Routed]:
-        steps, nodes = block.finished(_steps(block, quick)), embedding.nodes
+        steps, nodes = comb_steps(block, quick), embedding.nodes
         yield Routed(moved(steps, nodes), nodes, nodes)
 
     # The cell below the top has no time to spare for a bridge.
@@ -74,7 +74,7 @@ def chain_plans(block: Chain) -> Iterator[Plan]:
         yield Plan(shape, functools.partial(run, quick))
 
 
-def _steps(block: Chain, quick: int) -> list[Step]:
+def comb_steps(block: Chain, quick: int = 0) -> list[Step]:
     """The chain, in which the lowest `quick` cells write their sum while they wait for the wave."""
     *cells, last = (_Cell(*cell) for cell in block.cells())
     steps = [step for cell in cells for step in cell.onto(cell.tooth, cell.left)]
@@ -92,7 +92,7 @@ def _steps(block: Chain, quick: int) -> list[Step]:
             steps += [*cell.carry(), *restore, negation(tooth), *cell.onto(tooth)]
         else:
             steps += [*cell.uncarry_and_add(), *restore, cx(own, tooth), cx(left, own)]
-    return steps + [step for cell in cells[:1] for step in cell.onto(cell.left)]
+    return block.finished(steps + [step for cell in cells[:1] for step in cell.onto(cell.left)])
 
 
 def _last_bit(cell: _Cell, block: Chain) -> list[Step]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import functools
+import itertools
 import random
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
@@ -11,7 +12,8 @@ from cirq_arith.compiler.blocks.base import Block
 from cirq_arith.compiler.blocks.fourier import Fourier
 from cirq_arith.compiler.blocks.ripple import Chain
 from cirq_arith.compiler.pricing import Size, size
-from cirq_arith.compiler.routing.carries import chain_plans
+from cirq_arith.compiler.routing.beam import BeamRouter
+from cirq_arith.compiler.routing.carries import chain_plans, comb_steps
 from cirq_arith.compiler.routing.embedding import Graph, embed
 from cirq_arith.compiler.routing.layout import Layout
 from cirq_arith.compiler.routing.parity.shapes import FourierPlanner
@@ -25,6 +27,9 @@ _ROUTING_WORK = 4000
 _MAX_ROUTINGS = 24
 _SEARCHES = ((60, 0), (600, 0.002))  # beam and snugness
 _BEAM_WITHIN_PATCH = 40
+_BEAM_WORK = 10_000  # the most gates that the beam router takes
+_BEAM_WIDTH = 64
+_BEAM_GAIN = 0.65  # it seldom needs less than this share of the other router's gates
 _WORTH_PLACING = 1.2  # a better place on the device seldom makes up for more than this
 _GATES_PER_MOVE = 2  # a SWAP is 3 gates, and often helps two wires
 
@@ -43,6 +48,7 @@ class SparseCompiler:
         self, blocks: Sequence[Block], wires: int, graph: Graph, entangler: Entangler
     ) -> None:
         self._wires, self._graph, self._entangler = wires, graph, entangler
+        self._blocks = blocks
         self._planners = list(map(_planner, blocks))
         self._steps = [block.steps(entangler) for block in blocks]
         self._all_steps = without_cancelling_cnots(s for steps in self._steps for s in steps)
@@ -68,7 +74,11 @@ class SparseCompiler:
         found = [(self._size(routed.steps), routed) for routed in self._planned(1)]
         # Routing never takes gates away, so a plan at this size needs no rival.
         if not found or min(gates for (gates, _), _ in found) > self._size(self._all_steps).gates:
-            found += [(self._size(routed.steps), routed) for routed in self._loose()]
+            loose = [(self._size(routed.steps), routed) for routed in self._loose()]
+            found += loose
+            fewest, unplanned = (min(gates for (gates, _), _ in x) for x in (found, loose))
+            if max(sum(self._sizes), _BEAM_GAIN * unplanned) < fewest:
+                found += [(self._size(routed.steps), routed) for routed in self._by_beam()]
         self._found = found
         return min(found, key=lambda entry: entry[0])[1]
 
@@ -183,6 +193,20 @@ class SparseCompiler:
                 layout = Layout(layout.patch, layout.node)
             route(self._all_steps, layout, seed)
             yield self._finished([], layout)
+
+    def _by_beam(self) -> Iterator[Routed]:
+        """Routes all steps in their order, with each chain's as on its comb."""
+        if (gates := sum(self._sizes)) > _BEAM_WORK:
+            return
+        parts = (
+            comb_steps(block) if isinstance(block, Chain) else steps
+            for block, steps in zip(self._blocks, self._steps)
+        )
+        steps = without_cancelling_cnots(itertools.chain(*parts))
+        for seed in range(max(1, min(_BEAM_WORK // 8 // gates, gates // 50, 4))):
+            layout = self._grown({seed % self._wires: self._graph.centre}, seed)
+            router = BeamRouter(steps, layout.patch, self._entangler, _BEAM_WIDTH)
+            yield from router.routed(layout.node, rounds=2)
 
     def _finished(self, earlier: list[Step], layout: Layout) -> Routed:
         layout.fix(range(self._wires))
