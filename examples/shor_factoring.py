@@ -1,6 +1,8 @@
-"""Factors 15 and 21 by order finding on 2n + 3 qubits, simulated gate by gate.
+"""Factors 15 and 21 by order finding, simulated gate by gate.
 
-Its circuits also go to `compile_for` and `to_qasm` as they are, resets and feedback included.
+x stays below the modulus, so `reduced=True` gives Montgomery's multiplier, with the fewest gates.
+Add `method="fourier"` for the fewest qubits, 2n + 2. The circuits also go to `compile_for` and
+`to_qasm` as they are, resets and feedback included.
 
 python examples/shor_factoring.py [N ...]
 """
@@ -21,8 +23,8 @@ def order_finding(base: int, modulus: int, rounds: int) -> cirq.Circuit:
     steps = x.load(1)
     for k in range(rounds):
         multiplier = pow(base, 2 ** (rounds - 1 - k), modulus)
-        multiply = ca.ModMultiply(x, multiplier, modulus=modulus).controlled_by(control)
-        steps += [cirq.H(control), *ca.primitives(multiply)]
+        multiply = ca.ModMultiply(x, multiplier, modulus=modulus, reduced=True)
+        steps += [cirq.H(control), multiply.controlled_by(control)]
         # The inverse QFT, one bit at a time: its controls have been measured already.
         for j in range(k):
             steps.append((cirq.Z(control) ** -(2 ** (j - k))).with_classical_controls(f"bit{j}"))
@@ -36,7 +38,7 @@ def factor(modulus: int) -> int | None:
     bases = [base for base in range(2, modulus - 1) if math.gcd(base, modulus) == 1]
     rounds = 2 * modulus.bit_length()
     for base in chance.sample(bases, len(bases)) * 3:
-        circuit = order_finding(base, modulus, rounds)
+        circuit = cirq.Circuit(ca.primitives(order_finding(base, modulus, rounds)))
         bits = simulator.run(circuit).measurements
         phase = Fraction(sum(bits[f"bit{k}"].item() << k for k in range(rounds)), 2**rounds)
         order = phase.limit_denominator(modulus).denominator

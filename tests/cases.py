@@ -1,24 +1,28 @@
-"""Every operation, with its meaning in plain arithmetic."""
+"""The operations that name a circuit, each with its meaning in plain arithmetic."""
 
+import dataclasses
+import functools
 import itertools
 from fractions import Fraction
-from typing import NamedTuple
 
 import cirq
 import numpy as np
 
 import cirq_arith as ca
+from tests.states import random_state
 
 METHODS = ["cuccaro", "takahashi", "vbe", "genadder", "genadder_short"]
 
 
-class Case(NamedTuple):
+@dataclasses.dataclass(frozen=True, eq=False)
+class Case:
     name: str
     registers: list
     build: object  # takes the registers, and options
-    meaning: object  # takes their values, and gives the new value of the first
+    meaning: object  # takes their values, and gives the new value of the first, or the first two
+    promise: object = None  # takes their values, and says whether the operation may get them
 
-    @property
+    @functools.cached_property
     def op(self):
         return self.build(*self.registers)
 
@@ -26,19 +30,37 @@ class Case(NamedTuple):
     def qubits(self):
         return [qubit for register in self.registers for qubit in register]
 
+    def _inputs(self):
+        return itertools.product(*map(all_values, self.registers))
+
+    @functools.cached_property
+    def kept(self):
+        """Which basis states keep the promise."""
+        return np.array([not self.promise or self.promise(*values) for values in self._inputs()])
+
+    @functools.cached_property
     def images(self):
-        """Where each basis state goes."""
-        out, rest = self.registers[0], 2 ** (len(self.qubits) - len(self.registers[0]))
+        """Where each of those goes."""
         images = []
-        for index, values in enumerate(itertools.product(*map(all_values, self.registers))):
-            steps = Fraction(self.meaning(*values)) * 2**out.fraction_bits
-            assert steps.denominator == 1
-            images.append(int(steps) % 2**out.width * rest + index % rest)
+        for index, values in itertools.compress(enumerate(self._inputs()), self.kept):
+            new, image, rest = self.meaning(*values), 0, 2 ** len(self.qubits)
+            for out, value in zip(self.registers, new if isinstance(new, tuple) else [new]):
+                steps = Fraction(value) * 2**out.fraction_bits
+                assert steps.denominator == 1
+                rest >>= out.width
+                image += int(steps) % 2**out.width * rest
+            images.append(image + index % rest)
         return images
+
+    def state(self, most=None):
+        """A random superposition of all of them, or of so many."""
+        state = random_state(len(self.qubits)) * self.kept
+        state[np.random.default_rng(0).permutation(np.flatnonzero(state))[most or len(state) :]] = 0
+        return state / np.linalg.norm(state)
 
     def apply(self, state):
         after = np.zeros_like(state)
-        after[self.images()] = state
+        after[self.images] = state[self.kept]
         return after
 
 

@@ -6,6 +6,8 @@ import random
 import cirq
 import numpy as np
 
+import cirq_arith as ca
+
 
 @functools.cache
 def _action(gate):
@@ -79,3 +81,17 @@ class SparseState:
 def evolve_sparse(operations, qubits, state, seed=0):
     """As `evolve`, for plain gates and one-qubit measurements."""
     return SparseState(qubits, state, seed).run(operations).vector()
+
+
+def on_bits(operations, values):
+    """The registers' values after a circuit of X gates with controls and SWAPs, from these."""
+    ones = {op.qubits[0] for register, value in values.items() for op in register.load(value)}
+    for op in ca.primitives(operations):
+        *controls, target = op.qubits
+        if isinstance(op.gate, cirq.SwapPowGate):
+            ones ^= set(op.qubits) if len(ones & set(op.qubits)) == 1 else set()
+        else:
+            assert isinstance(op.gate, cirq.XPowGate | cirq.CXPowGate | cirq.CCXPowGate)
+            ones ^= {target} if ones.issuperset(controls) else set()
+    assert ones <= {qubit for register in values for qubit in register}, "work is left in 1"
+    return [register.decode(qubit in ones for qubit in register) for register in values]

@@ -19,11 +19,12 @@ EXPECTED = {
     "arithmetic_in_fixed_point.py": r"gives -6.0\n.*gives -4.5\n.*gives 0.75",
     "compile_for_a_device.py": r"ionq_forte: 12 two-qubit gates, right 9\d\d times",
     "export_a_circuit.py": r"Read back from JSON: RippleAdd",
+    "grover_factoring.py": r"(9\d|100) of 100 shots are factors.\n35 = 5 x 7\n$",
     "grover_weights.py": r"\[4, 3\] \. \[5, 3\] = 29\n$",
     "noise_full_against_approximate.py": r"\.png",
     "run_on_google.py": r"\d",
     "run_on_ionq.py": r"\d",
-    "shor_factoring.py": r"on 11 qubits.*\n15 = 3 x 5\n(.* on 13 qubits.*\n)+21 = 3 x 7",
+    "shor_factoring.py": r"on 16 qubits.*\n15 = 3 x 5\n(.* on 20 qubits.*\n)+21 = 3 x 7",
     "walk_through_1_plus_2.py": r"Inverse QFT +\|11⟩",
 }
 

@@ -29,11 +29,21 @@ def register(commands: argparse._SubParsersAction) -> None:
             epilog="examples:" + "".join(f"\n  cirq-arith {name} {text}" for text in examples),
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-        parser.set_defaults(handler=functools.partial(_run, name))
+        parser.set_defaults(handler=functools.partial(solve, name))
         numbers.accept_negative_numbers(parser)
         _add_circuit_options(parser, name)
         export.add_options(parser)
         run.add_options(parser)
+
+
+def add_bits(group: argparse._ActionsContainer) -> None:
+    """Adds the option that widens the operands."""
+    group.add_argument(
+        "--bits",
+        type=numbers.bit_count,
+        metavar="N",
+        help="the width of each operand (default: the least). The result never overflows",
+    )
 
 
 def _add_circuit_options(parser: argparse.ArgumentParser, name: str) -> None:
@@ -45,12 +55,7 @@ def _add_circuit_options(parser: argparse.ArgumentParser, name: str) -> None:
         parser.add_argument("a", type=kind, metavar="A", help=text)
         parser.add_argument("b", type=kind, metavar="B", help=text)
     group = parser.add_argument_group("circuit")
-    group.add_argument(
-        "--bits",
-        type=numbers.bit_count,
-        metavar="N",
-        help="the width of each operand (default: the least). The result never overflows",
-    )
+    add_bits(group)
     group.add_argument(
         "--cutoff",
         type=numbers.cutoff,
@@ -78,7 +83,8 @@ def _add_circuit_options(parser: argparse.ArgumentParser, name: str) -> None:
         )
 
 
-def _run(name: str, args: argparse.Namespace) -> None:
+def solve(name: str, args: argparse.Namespace) -> None:
+    """Builds the calculation of that name, and runs or prints it."""
     from cirq_arith.cli import calculations
 
     export.check(args)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -11,6 +12,8 @@ import cirq
 from cirq_arith import gates
 from cirq_arith._values import Exact, binary_places, exact, number_text
 from cirq_arith.cli.problem import Problem
+from cirq_arith.formulas import Formula
+from cirq_arith.formulas.reading import free_names
 from cirq_arith.registers import Register, register_for, result_register
 
 MAX_VALUES = 64
@@ -64,6 +67,26 @@ def mean(args: argparse.Namespace) -> Problem:
     out = register_for("out", min(ends), max(ends), places)
     op = gates.Mean(out, list(xs), cutoff=args.cutoff, half_carry=args.half_carry, inexact=True)
     return _problem(f"mean({_list_text(args.values)})", xs, op, out, nearest)
+
+
+def calc(args: argparse.Namespace) -> Problem:
+    """A formula, into a fresh register."""
+    values, used = dict(args.values), free_names(args.formula)
+    if len(values) < len(args.values):
+        raise ValueError("A name has two values. Give each name once.")
+    numbers = {name: value for name, value in values.items() if not isinstance(value, list)}
+    registers = {name: _operand(name, value, args) for name, value in numbers.items()}
+    formula = Formula(args.formula, **(values | registers))
+    if unused := [name for name in values if name not in used]:
+        raise ValueError(f"The formula has no {unused[0]}. Leave that value out.")
+    out = formula.register(
+        next(x for n in itertools.count() if (x := "out" + "_" * n) not in values)
+    )
+    op = formula.added_to(out, args.method, None, fresh=True)
+    given = ", ".join(f"{name}={_text(value)}" for name, value in numbers.items())
+    title = f"With {given}: " * bool(given) + " ".join(args.formula.split())
+    loads = {registers[name]: value for name, value in numbers.items()}
+    return _problem(title, loads, op, out, formula(**numbers))
 
 
 def _sum(args: argparse.Namespace, sign: int) -> Problem:

@@ -10,11 +10,12 @@ MAX_BITS = 4096
 
 _WHOLE = r"(0x[0-9a-f_]+|0b[01_]+|0o[0-7_]+)"
 _DECIMAL = r"(\d[\d_]*(\.\d*|/\d+)?|\.\d+)"
+_NEGATIVE = re.compile(r"-\.?\d")
 
 
-def accept_negative_numbers(parser: argparse.ArgumentParser) -> None:
+def accept_negative_numbers(parser: argparse.ArgumentParser, start: re.Pattern = _NEGATIVE) -> None:
     """Makes `parser` take -0x15, -1/2 and -1,2 for values, as it does -3, and not for options."""
-    parser._negative_number_matcher = re.compile(r"-\.?\d")
+    parser._negative_number_matcher = start
 
 
 def number(text: str) -> Fraction:

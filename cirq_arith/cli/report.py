@@ -124,7 +124,8 @@ def print_outcome(summary: Summary, result: cirq.Result, *, as_json: bool, **ext
         print("\nRight answers lost to each source alone, as the wide method approximates them:")
         for source, share in extras["budget"].items():
             print(f"  {source:<16}{'-' if share is None else f'{share:.1%}':>7}")
-    print(f"\nTarget:  {summary.target}\nCircuit: {summary.size}")
+    built = f", built by {extras['construction']}" if "construction" in extras else ""
+    print(f"\nTarget:  {summary.target}\nCircuit: {summary.size}{built}")
     roughly = " and ".join(extras.get("approximations", ()))
     print(f"Method:  {summary.method.replace('_', ' ')}{roughly and ', approximating ' + roughly}")
     if "job" in extras:

@@ -119,6 +119,8 @@ def run(problem: Problem, args: argparse.Namespace) -> None:
     compiled = sampler.compile(problem.circuit)
     compiling.draw_patch(compiled, args)
     extras: dict[str, object] = {}
+    if compiled.methods:
+        (extras["construction"],) = compiled.methods.values()
     if args.budget:
         from cirq_arith.experiments import error_budget
 

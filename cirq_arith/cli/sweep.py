@@ -11,6 +11,15 @@ from typing import Any
 from cirq_arith.cli.arithmetic import METHODS
 from cirq_arith.cli.numbers import bit_count
 
+_OPERATIONS = (
+    "add (default), multiply, qft, negate, compare, divide, square_root, lookup, mod_add, "
+    "mod_multiply"
+)
+_METHODS = (
+    f"auto, fourier, cuccaro or gidney; for add also lookahead, {', '.join(METHODS)}; for "
+    "mod_multiply montgomery; for a formula mixed (default: draper for add and multiply, and "
+    "Toffoli gates for the others)"
+)
 _EXAMPLES = """\
 Options shown as LIST take values separated by commas, and every combination is run.
 If a sweep is stopped, the same command resumes it.
@@ -19,6 +28,7 @@ examples:
   cirq-arith sweep --bits 4,16,64 --cutoff 3,7,full --noise depolarizing --rate 1e-4,1e-3 \\
       --out sweep.csv
   cirq-arith sweep --bits 2-4 --method draper,cuccaro --target willow_pink --out willow.csv
+  cirq-arith sweep --formula "x*y + 1" --bits 2-8 --rate 1e-4,1e-3
 """
 
 
@@ -44,8 +54,14 @@ def register(commands: argparse._SubParsersAction) -> None:
     group = parser.add_argument_group("circuits")
     add_list(group, "--bits", widths, "operand widths, such as 4,16 or 2-8", required=True)
     add_list(group, "--cutoff", cutoffs, "cutoffs, such as 3,7,full or 2-12 (default: full)")
-    add_list(group, "--operation", names, "add (default), multiply, qft")
-    add_list(group, "--method", names, f"adders: {', '.join(METHODS)} (default: draper)")
+    add_list(group, "--operation", names, _OPERATIONS)
+    group.add_argument(
+        "--formula",
+        action="append",
+        metavar="TEXT",
+        help="a formula in place of an operation, with an unsigned register for each name",
+    )
+    add_list(group, "--method", names, _METHODS)
     group.add_argument(
         "--half-carry", action="store_true", help="correct each cut by half the missing carry"
     )

@@ -9,6 +9,14 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeVar
 
 from cirq_arith.compiler.compiling import usable_qubits
+from cirq_arith.experiments.catalogue import (
+    CATALOGUE,
+    FORMULA_METHODS,
+    FORMULA_PREFIX,
+    MAX_BITS,
+    MAX_FORMULA_BITS,
+    CatalogueWorkload,
+)
 from cirq_arith.experiments.engines import ENGINES, choose_engine
 from cirq_arith.experiments.own import (
     MAX_OWN_BITS,
@@ -17,7 +25,9 @@ from cirq_arith.experiments.own import (
     require_distinct_names,
 )
 from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
-from cirq_arith.experiments.workloads import INPUTS, MAX_BITS, METHODS, Inputs, Workload, size_of
+from cirq_arith.experiments.workloads import INPUTS, METHODS, Inputs, Workload, size_of
+from cirq_arith.formulas.reading import free_names
+from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, load_target
 
 MAX_POINTS = 10_000
@@ -31,20 +41,23 @@ Noise = tuple[str, float, float | None, Target | None]
 
 
 def list_workloads(
-    *, operation: Any, method: Any, bits: Any, cutoff: Any, half_carry: bool
+    *, operation: Any, formula: Any, method: Any, bits: Any, cutoff: Any, half_carry: bool
 ) -> list[Workload]:
     """Every combination that makes sense: a ripple adder has no cutoff, a QFT no method."""
-    operations = _each(
-        operation, "operation", lambda x: x if callable(x) else _choice(x, "operation", MAX_BITS)
-    )
+    operations = [] if formula is None else _each(formula, "formula", _formula_name)
+    if operation is not None or formula is None:
+        operations += _each(
+            "add" if operation is None else operation,
+            "operation",
+            lambda x: x if callable(x) else _choice(x, "operation", MAX_BITS),
+        )
     require_distinct_names(filter(callable, operations))
-    methods = _each(method, "method", lambda x: _choice(x, "method", METHODS))
-    if "add" not in operations and methods != ["draper"]:
-        raise ValueError("method chooses among adders, but the operations do not include add.")
+    methods = _methods([x for x in operations if not callable(x)], method)
     cutoffs = _each(
         cutoff, "cutoff", lambda x: None if x in (None, "full") else whole(x, "cutoff", 1, 10**6)
     )
-    limits = {x: MAX_BITS[x] for x in operations if x in MAX_BITS} or {"a circuit": MAX_OWN_BITS}
+    limits = {x: MAX_BITS[x] for x in operations if x in MAX_BITS}
+    limits = limits or {"a circuit": min(MAX_OWN_BITS, MAX_FORMULA_BITS)}
     narrowest = min(limits, key=limits.__getitem__)
     widths = _each(bits, "bits", lambda x: whole(x, f"bits for {narrowest}", 1, limits[narrowest]))
     _require_few(len(widths) * len(cutoffs))
@@ -54,12 +67,54 @@ def list_workloads(
         if callable(name):
             workloads += [own_workload(name, width, m) for m in cutoffs]
             continue
-        for kind in methods if name == "add" else [""]:
+        for kind in methods[name]:
+            if kind and (name != "add" or kind not in METHODS):
+                workloads.append(CatalogueWorkload(name, kind, width, None, half_carry=False))
+                continue
             uncut = Workload(name, kind, width, None, half_carry=False)
             corrected = bool(half_carry) and name != "qft"
             cut = [Workload(name, kind, width, m, corrected) for m in cutoffs]
             workloads += [uncut] if uncut.is_ripple else cut
+    if cutoffs != [None] and all(isinstance(w, CatalogueWorkload) for w in workloads):
+        raise ValueError(
+            'Only qft and the method "draper" of add and multiply take a cutoff. Leave it out.'
+        )
     return workloads
+
+
+def _formula_name(text: Any) -> str:
+    free_names(text)  # which refuses what is not an expression
+    return FORMULA_PREFIX + " ".join(text.split())
+
+
+def _offered(name: str) -> list[str]:
+    """An operation's methods, with its default first."""
+    if name.startswith(FORMULA_PREFIX):
+        return list(FORMULA_METHODS)
+    first = {"add": METHODS, "multiply": ["draper"], "qft": ["draper"]}.get(name, ())
+    return [*first, *(CATALOGUE[name].methods if name in CATALOGUE else ())]
+
+
+def _methods(names: list[str], method: Any) -> dict[str, list[str]]:
+    """For each operation, those of the methods that it has, or else its default."""
+    offered = {name: _offered(name) for name in names}
+    choices = dict.fromkeys(itertools.chain(*offered.values())) or ["draper"]
+    known = dict.fromkeys(itertools.chain(FORMULA_METHODS, *map(_offered, MAX_BITS)))
+    asked = [] if method is None else _each(method, "method", lambda x: _choice(x, "method", known))
+    if unused := [x for x in asked if x not in choices]:
+        owners = [name for name in MAX_BITS if unused[0] in _offered(name)] or ["a formula"]
+        raise ValueError(
+            f"The method {unused[0]} is one of {' or '.join(owners)}, which the operations do not "
+            f"include. They have {', '.join(choices)}."
+        )
+    # Methods that are all the ripple adders' leave the multiplier beside them its Fourier circuit.
+    if "add" in names and "multiply" in names and set(asked) <= set(METHODS):
+        offered["multiply"] = ["draper"]
+    chosen = {name: [x for x in asked if x in own] or own[:1] for name, own in offered.items()}
+    return {
+        name: [x if name == "add" or x != "draper" else "" for x in own]
+        for name, own in chosen.items()
+    }
 
 
 def list_noises(
@@ -152,13 +207,16 @@ def _require_feasible(point: Point) -> None:
             f"{name} has {size.gates:,} gates, and a sweep takes at most {MAX_GATES:,}. "
             "Use fewer bits."
         )
-    if point.target is not None and size.qubits > (usable := usable_qubits(point.target)):
+    qubits = size.qubits
+    if point.target is not None and workload.method == "auto":  # the compiler takes what fits
+        qubits = len(workload.circuit().all_qubits()) + work_qubits(workload.circuit())
+    if point.target is not None and qubits > (usable := usable_qubits(point.target)):
         joined = " that are connected" * (usable < len(point.target.qubits))
         raise ValueError(
-            f"{name} needs {size.qubits} qubits, and {point.target.name} has {usable}{joined}. "
+            f"{name} needs {qubits} qubits, and {point.target.name} has {usable}{joined}. "
             "Use fewer bits."
         )
-    choose_engine(point, size.qubits)
+    choose_engine(point, qubits)
 
 
 def _require_few(points: int) -> None:
@@ -167,16 +225,25 @@ def _require_few(points: int) -> None:
 
 
 def _inputs(inputs: Any, workloads: list[Workload]) -> Inputs:
+    modulus = min(filter(None, (workload.modulus() for workload in workloads)), default=None)
     if isinstance(inputs, str):
+        if inputs == "superposition" and modulus:
+            raise ValueError(
+                "Modular arithmetic is swept on inputs below the modulus, which a superposition "
+                'does not stay. Use "random" inputs.'
+            )
         return _choice(inputs, "inputs", INPUTS, ", or the operands' values")
     bits = min(workload.bits for workload in workloads)
-    values = list(itertools.islice(inputs, 3)) if isinstance(inputs, Iterable) else [inputs]
-    count = 1 if all(workload.operation == "qft" for workload in workloads) else 2
+    count = max(len(workload.operands()) for workload in workloads)
+    values = list(itertools.islice(inputs, count + 1)) if isinstance(inputs, Iterable) else [inputs]
     if len(values) != count:
-        raise ValueError(f"inputs must be {'two values' if count == 2 else 'one value for qft'}.")
+        wanted = {1: f"one value for {workloads[0].operation}", 2: "two values"}
+        raise ValueError(f"inputs must be {wanted.get(count, f'{count} values')}.")
     for value in values:
         if not isinstance(value, numbers.Integral) or not 0 <= int(value) < 2**bits:
             raise ValueError(f"inputs must be whole numbers from 0 that fit in {bits} bits.")
+        if modulus and int(value) >= modulus:
+            raise ValueError(f"inputs must be below the modulus, which is {modulus}.")
     return tuple(map(int, values))
 
 

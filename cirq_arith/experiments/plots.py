@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 
 from cirq_arith._progress import working
 from cirq_arith.experiments import pictures, results
-from cirq_arith.experiments.own import OWN_PREFIX
+from cirq_arith.experiments.catalogue import CATALOGUE
 from cirq_arith.experiments.palette import Palette
 from cirq_arith.experiments.panels import PANELS, has_lines, is_fourier
 
 _STUDY = ["operation", "noise", "inputs", "half_carry"]
 _MAX_STUDIES = 24
-_OPERATIONS = {"add": "Adder", "multiply": "Multiplier", "qft": "QFT"}
+_OPERATIONS = {name: entry.title for name, entry in CATALOGUE.items()} | {"qft": "QFT"}
 _INPUTS = {"random": "random inputs", "worst": "worst inputs", "superposition": "superpositions"}
 
 
@@ -114,7 +114,7 @@ def _check_panels(panels: str | Sequence[str], rows: pd.DataFrame) -> list[str]:
     if not names or not set(names) <= PANELS.keys():
         raise ValueError(f"panels must be among {', '.join(PANELS)}, not {panels!r}.")
     if not is_fourier(rows).any() and {"cutoff", "best"} & set(names):
-        raise ValueError("Ripple adders have no cutoff. Choose the panels rate or bits.")
+        raise ValueError("These circuits have no cutoff. Choose the panels rate or bits.")
     return names
 
 
@@ -123,8 +123,10 @@ def _title(rows: pd.DataFrame) -> str:
     row = rows.iloc[0]
     same = {name for name in ("method", "bits", "rate", "cutoff") if rows[name].nunique() == 1}
     kind, _, target = row["noise"].partition(":")
-    subject = _OPERATIONS.get(row["operation"]) or row["operation"].removeprefix(OWN_PREFIX)
-    if row["method"]:
+    subject = _OPERATIONS.get(row["operation"]) or row["operation"].partition(":")[2]
+    if row["operation"] != "add":
+        subject += f" ({row['method']})" * ("method" in same and bool(row["method"]))
+    elif row["method"]:
         method = "VBE" if row["method"] == "vbe" else row["method"].capitalize()
         subject = f"{method} adder" if "method" in same else "Adders"
     subject += " with half carry" * bool(row["half_carry"])

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
+from cirq_arith.experiments.catalogue import FORMULA_PREFIX, MAX_BITS
 from cirq_arith.experiments.own import OWN_PREFIX
-from cirq_arith.experiments.workloads import MAX_BITS
 from cirq_arith.formats.text import read_text
 
 VERSION = 2
@@ -61,7 +61,7 @@ def _flag(text: str) -> bool:
 
 
 def _operation(text: str) -> str:
-    if text.lower() not in MAX_BITS and not text.lower().startswith(OWN_PREFIX):
+    if text.lower() not in MAX_BITS and not text.lower().startswith((OWN_PREFIX, FORMULA_PREFIX)):
         raise ValueError
     return _name(text)
 
@@ -96,7 +96,9 @@ _SINCE_VERSION_2 = ("kept", "checked_success", "checked_low", "checked_high")
 
 COLUMNS = {
     "version": _COUNT,
-    "operation": _Kind(_operation, f"one of {', '.join(MAX_BITS)}, {OWN_PREFIX}NAME", "str"),
+    "operation": _Kind(
+        _operation, f"one of {', '.join(MAX_BITS)}, {OWN_PREFIX}NAME, {FORMULA_PREFIX}TEXT", "str"
+    ),
     "method": _TEXT,
     "bits": _Kind(_positive, f"{_WHOLE}, from 1 up", "int64"),
     "cutoff": _Kind(_cutoff, f"'full' or {_WHOLE}", "object"),

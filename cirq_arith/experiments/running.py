@@ -19,6 +19,7 @@ from cirq_arith.experiments.executors import LocalPool, default_workers, local_e
 from cirq_arith.experiments.journal import open_journal
 from cirq_arith.experiments.own import CircuitFunction, OwnWorkload
 from cirq_arith.experiments.points import Point
+from cirq_arith.experiments.workloads import Workload
 from cirq_arith.targets import Target, TargetLike
 
 T = TypeVar("T")
@@ -29,8 +30,9 @@ def sweep(
     *,
     bits: OneOrMore[int],
     cutoff: OneOrMore[int | str | None] = None,
-    operation: OneOrMore[str | CircuitFunction] = "add",
-    method: OneOrMore[str] = "draper",
+    operation: OneOrMore[str | CircuitFunction] | None = None,
+    formula: OneOrMore[str] | None = None,
+    method: OneOrMore[str] | None = None,
     half_carry: bool = False,
     noise: OneOrMore[str] | None = None,
     rate: OneOrMore[float] | None = None,
@@ -59,10 +61,13 @@ def sweep(
     Args:
         bits: Widths of the operands.
         cutoff: Cutoffs of Fourier circuits. None or "full" is exact.
-        operation: "add", "multiply", "qft", or your own function of the width and the cutoff.
-            It returns a circuit that ends in measurements, and the right answer: a number, or
-            one for each register or key in a dict.
-        method: Adders: "draper", or a method of `RippleAdd`.
+        operation: "add" (the default), "multiply", "qft", "negate", "compare", "divide",
+            "square_root", "lookup", "mod_add" or "mod_multiply". Or your own function of the width
+            and the cutoff, which returns a circuit that ends in measurements, and the right
+            answer: a number, or one for each register or key in a dict.
+        formula: The text of a `Formula`, in which each name is an unsigned register.
+        method: Constructions, each for the operations that have it. By default "draper" for sums
+            and products, and one of Toffoli gates for the others.
         half_carry: Whether cut adders and multipliers have that correction.
         noise: "depolarizing" (the default, unless there is a target), "dephasing",
             "amplitude-damping", "over-rotation", "idle" or "readout".
@@ -88,7 +93,12 @@ def sweep(
     with working("Checking", show=progress):
         points = grid.list_points(
             grid.list_workloads(
-                operation=operation, method=method, bits=bits, cutoff=cutoff, half_carry=half_carry
+                operation=operation,
+                formula=formula,
+                method=method,
+                bits=bits,
+                cutoff=cutoff,
+                half_carry=half_carry,
             ),
             grid.list_noises(
                 noise=noise, rate=rate, one_qubit_rate=one_qubit_rate, target=target, scale=scale
@@ -104,7 +114,7 @@ def sweep(
         raise ValueError("Give either workers or an executor, which has its own.")
     workers = default_workers() if workers is None else grid.whole(workers, "workers", 1, 1024)
     # A file takes the oldest format that holds it, so that every release's sweeps resume.
-    version = 2 if checks or any(isinstance(p.workload, OwnWorkload) for p in points) else 1
+    version = 2 if checks or any(type(p.workload) is not Workload for p in points) else 1
     stamp = {"version": version, "experiment": _fingerprint(points)}
 
     with contextlib.ExitStack() as stack:

@@ -1,4 +1,4 @@
-"""The circuits that a sweep studies, their inputs, and their right answers."""
+"""What a sweep studies, and the Fourier and ripple circuits among that. `catalogue` has others."""
 
 import dataclasses
 import functools
@@ -14,7 +14,6 @@ from cirq_arith.registers import Register
 
 Inputs: TypeAlias = str | tuple[int, ...]
 
-MAX_BITS = {"add": 4096, "multiply": 128, "qft": 4096}
 METHODS = ("draper", *ripples.METHODS)
 INPUTS = ("random", "worst", "superposition")
 
@@ -28,7 +27,7 @@ class Workload:
 
     Attributes:
         operation: "add" is `a += b`, "multiply" is `out += a * b` from 0, and "qft" transforms `a`.
-        method: The kind of adder, or "" for other operations.
+        method: The construction, or "" for a Fourier multiplier and the QFT.
         bits: The width of each operand.
         cutoff: The cutoff of a Fourier circuit.
         half_carry: Whether a cut circuit has that correction.
@@ -42,7 +41,7 @@ class Workload:
 
     @property
     def is_ripple(self) -> bool:
-        """Whether the circuit is made of Toffoli and CNOT gates."""
+        """Whether the circuit may have Toffoli gates, and takes no cutoff."""
         return self.method not in ("", "draper")
 
     def simplified(self) -> "Workload":
@@ -55,6 +54,10 @@ class Workload:
         """The columns that name the circuit."""
         fields = {field.name: getattr(self, field.name) for field in dataclasses.fields(Workload)}
         return fields | {"cutoff": self.cutoff or "full"}
+
+    def modulus(self) -> int | None:
+        """What the inputs are promised to stay below, if anything."""
+        return None
 
     def operands(self) -> list[Register]:
         """The registers that hold inputs."""

@@ -191,7 +191,7 @@ class Builder:
             most = ((1 << len(rest)) - 1) // (divisor.constant or 1)
             quotient = self._take(most.bit_length())
             self._computed.append(
-                Later(division, self._family, quotient, rest, divisor, enabled, self._pool)
+                Later(division, self._family, quotient, rest, divisor, enabled, self._pool, True)
             )
             self._numbers |= dict(zip(keys, (Number(quotient), Number(rest))))
         return self._numbers[keys[0]].bits, self._numbers[keys[1]].bits

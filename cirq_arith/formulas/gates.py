@@ -162,9 +162,9 @@ class PhaseOracleGate(_FormulaGate):
         return np.where(evaluated(self._value.node, values) != 0, -1, 1)
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
-        if self._work_given():
+        if (active := self._active(args)) is None:
             return NotImplemented
-        active, values = self._active(args), self._steps()
+        values = self._steps()
         signs = np.broadcast_to(self._result(*values), [value.size for value in values])
         own = sum(self._widths())
         active *= signs.astype(np.int8).reshape((2,) * own + (1,) * (active.ndim - own))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import abc
 import functools
+import itertools
 import math
 from collections.abc import Sequence
 from types import NotImplementedType
@@ -60,10 +61,20 @@ class ArithmeticGate(RegisterGate):
             f"{number_text(self._out.step)}. {', or '.join(remedies)}."
         )
 
-    def _active(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
-        """A view of the amplitudes where the controls hold, with the registers' qubits first."""
-        state = np.moveaxis(args.target_tensor, args.axes, range(len(args.axes)))
-        return state[self.control_values]
+    def _active(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | None:
+        """A view of the amplitudes where the controls hold, with the registers' qubits first.
+
+        It is None unless the caller's work qubits are 0. What a circuit does to others is no part
+        of its arithmetic.
+        """
+        controls, registers, work = self._split(list(args.axes))
+        axes = [*controls, *work, *itertools.chain(*registers)]
+        active = np.moveaxis(args.target_tensor, axes, range(len(axes)))[self.control_values]
+        for _ in work:
+            if active[1].any():
+                return None
+            active = active[0]
+        return active
 
     def _steps(self) -> list[Any]:
         """For each operand, its values in whole steps along an axis of its own, or a constant."""
@@ -76,10 +87,9 @@ class ArithmeticGate(RegisterGate):
         ]
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | NotImplementedType:
-        # What a circuit does to work qubits that are not 0 is no part of its arithmetic.
-        if not self._is_permutation() or self._work_given():
+        if not self._is_permutation() or (active := self._active(args)) is None:
             return NotImplemented
-        active, values = self._active(args), self._steps()
+        values = self._steps()
         sizes = [1 << width for width in self._widths()]
         # Only the first registers change, so the basis state keeps its column.
         height = math.prod(sizes[: self._OUTPUTS])

@@ -334,6 +334,17 @@ class RepeatedGate(RegisterGate):
     def _work_given(self) -> int:
         return self.gate._work_given()
 
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
+        # By its decomposition, Cirq would build the matrix of all qubits, work qubits included.
+        self._require_size()
+        gate = self.gate._inverted() if self.inverse else self.gate
+        qubits = cirq.LineQubit.range(self._num_qubits_())
+        once = attrs.evolve(gate, control_values=self.control_values).on(*qubits)  # type: ignore[call-arg]
+        return cirq.apply_unitaries(itertools.repeat(once, self.times), qubits, args)
+
+    def _has_stabilizer_effect_(self) -> bool | None:
+        return getattr(self.gate, "_has_stabilizer_effect_", lambda: None)()
+
     def _constructions(self) -> list[Construction]:
         return [
             way._replace(gate=attrs.evolve(self, gate=way.gate), price=way.price * self.times)

@@ -114,3 +114,40 @@ def test_bad_input_gets_a_plain_message(capsys, command, message):
     assert status in (1, 2)
     assert message in printed.err
     assert printed.out == ""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "answer"),
+    [
+        (["x*y + 1", "x=3", "y=2"], 7),
+        (["-x*out", "x=-1.5", "out=0b11", "--method", "gidney"], 4.5),
+        (["t[i] // 2", "t=3,-1,4", "i=1", "--bits", "2"], -1),
+    ],
+)
+def test_calc(capsys, arguments, answer):
+    assert main(["calc", *arguments, "--target", "ionq_forte", "--noise-scale", "0", "--json"]) == 0
+    report = json.loads(capsys.readouterr().out)
+    assert (report["value"], report["expected"], report["success"]) == (answer, answer, 1)
+    assert ("construction" in report) == ("--method" not in arguments)
+
+
+def test_calc_exports_draws_and_previews_as_add_does(capsys):
+    assert qiskit.qasm2.loads(output(capsys, "calc x<y x=1 y=2 --export qasm2")).num_clbits == 1
+    assert "M('out')" in output(capsys, "calc x+1 x=1 --draw")
+    request = output(capsys, "calc x*x x=3 --target ionq_forte --submit qpu --dry-run")
+    assert json.loads(request)["input"]["gateset"] == "native"
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("calc x^2 x=3", "^ is not a power"),
+        ("calc x*y x=3", "y is unknown"),
+        ("calc x x=3 y=1", "has no y"),
+        ("calc x x=3 x=1", "two values"),
+        ("calc 9**9**9*x x=1", "exponent"),
+    ],
+)
+def test_calc_refusals(capsys, command, message):
+    assert main(command.split()) == 1
+    assert message in capsys.readouterr().err

@@ -1,5 +1,9 @@
 """Made-up devices."""
 
+import dataclasses
+import functools
+import itertools
+
 import cirq
 
 import cirq_arith as ca
@@ -20,3 +24,10 @@ def device(couplers, entangler="cz"):
 def grid(rows, columns, entangler="cz"):
     qubits = cirq.GridQubit.rect(rows, columns)
     return device([(q, other) for q in qubits for other in q.neighbors(qubits)], entangler)
+
+
+@functools.cache
+def all_to_all(count):
+    """A device with ZZ gates between any two of so many qubits."""
+    line = device(itertools.pairwise(cirq.LineQubit.range(count)), "zz")
+    return dataclasses.replace(line, coupler_errors={}, all_to_all_error=0.005)

@@ -1,4 +1,4 @@
-"""The values in fixtures/version_1.json."""
+"""The values in the fixtures, first those of version_1.json."""
 
 from fractions import Fraction
 
@@ -29,4 +29,21 @@ VALUES = [
     ca.QuditQFT(x),
     ca.QuditPhaseAdd(x, y, weight=0.5),
     ca.QuditWeightedSum(x, [y, 1], [2, 1]),
+]
+
+formula = ca.Formula("t[b] * k < a", a=a, b=b, k=Fraction(1, 3), t=[2**70, -0.5])
+
+# The values in fixtures/version_1_methods.json.
+VALUES_WITH_METHODS = [
+    ca.Add(fixed, -1.5),
+    ca.Negate(a, method="fourier") ** -1,
+    ca.Compare(flag, a, ">=", b, method="gidney", work=c),
+    ca.Multiply(fixed, a, a, fresh=True),
+    ca.Divide(a, b, c).controlled_by(*flag),
+    ca.SquareRoot(b, a),
+    ca.Lookup(fixed, b, [0.5, -4, 3]),
+    ca.ModExp(a, 2, b, modulus=5, reduced=True, method="montgomery"),
+    formula,
+    ca.Add(c, formula),
+    ca.PhaseOracle(formula, method="mixed"),
 ]

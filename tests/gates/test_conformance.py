@@ -1,6 +1,7 @@
 """One suite for every operation. A random state covers every input and every relative phase."""
 
 import collections
+import re
 
 import cirq
 import numpy as np
@@ -8,26 +9,30 @@ import pytest
 
 import cirq_arith as ca
 from tests.cases import CASES, CONTROLS
+from tests.cases_by_meaning import CASES_BY_MEANING
+from tests.sparse import evolve_sparse
 from tests.states import evolve, random_state
 
-every_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-# The protocol checks build whole matrices, so they take the smallest case of each gate that does
-# something.
+ALL_CASES = CASES + CASES_BY_MEANING
+every_case = pytest.mark.parametrize("case", ALL_CASES, ids=lambda case: case.name)
+# The protocol checks build whole matrices, work qubits included, so they take the smallest case of
+# each gate and method that does something. A gate with a promise has no matrix.
+SIZES = {case: ca.resources(case.op) for case in ALL_CASES if not case.promise}
 SMALLEST = {
     (type(case.op.gate), getattr(case.op.gate, "method", None)): case
-    for case in sorted(CASES, key=lambda case: -len(case.qubits))
-    if len(case.qubits) > 1 and ca.resources(case.op).gates > 1
+    for case, size in sorted(SIZES.items(), key=lambda item: -item[1].qubits)
+    if len(case.qubits) > 1 and size.gates > 1 and size.qubits <= (10 if case in CASES else 8)
 }
 
 
 def assert_acts_as(op, qubits, before, after):
-    for operations in (op, ca.primitives(op)):
-        np.testing.assert_allclose(evolve(operations, qubits, before), after, atol=1e-8)
+    for found in (evolve(op, qubits, before), evolve_sparse(ca.primitives(op), qubits, before)):
+        np.testing.assert_allclose(found, after, atol=1e-8)
 
 
 @every_case
 def test_equals_integer_arithmetic_and_inverts(case):
-    state = random_state(len(case.qubits))
+    state = case.state()
     assert_acts_as(case.op, case.qubits, state, case.apply(state))
     assert_acts_as(case.op**-1, case.qubits, case.apply(state), state)
     assert (case.op**-1) ** -1 == case.op
@@ -40,7 +45,9 @@ def test_controlled(case, values):
     op = case.op.controlled_by(*controls, control_values=values)
     assert type(op.gate) is type(case.op.gate)
     before = random_state(len(op.qubits)).reshape(2 ** len(values), -1)
-    after, active = before.copy(), cirq.big_endian_bits_to_int(values)
+    active = cirq.big_endian_bits_to_int(values)
+    before[active] *= case.kept  # where the gate is off, nothing is promised
+    after = before.copy()
     after[active] = case.apply(before[active])
     assert_acts_as(op, [*controls, *case.qubits], before.ravel(), after.ravel())
 
@@ -72,9 +79,9 @@ def test_resources_match_the_built_circuit(case):
 @every_case
 def test_primitives_are_the_textbook_gates_and_never_whole_turns(case):
     for op in ca.primitives(case.op):
-        if "Ripple" in case.name:
-            assert op.gate in (cirq.X, cirq.CNOT, cirq.TOFFOLI)
-        elif "Mod" not in case.name:
+        if re.search("Ripple|cuccaro|gidney|lookahead|takahashi|vbe", case.name):
+            assert op.gate in (cirq.X, cirq.CNOT, cirq.TOFFOLI, *[cirq.SWAP] * ("Mod" in case.name))
+        elif case in CASES and "Mod" not in case.name:
             assert op.gate in (cirq.H, cirq.X) or (
                 isinstance(op.gate, cirq.ZPowGate | cirq.CZPowGate | cirq.CCZPowGate)
                 and op.gate.exponent % 2 != 0
@@ -95,7 +102,7 @@ def test_runs_in_cirqs_simulators(case, simulator):
     bits = bits[: len(case.qubits)]
     loads = [cirq.X(qubit) for qubit, bit in zip(case.qubits, bits) if bit]
     circuit = cirq.Circuit(loads, case.op, cirq.measure(*case.qubits, key="all"))
-    image = case.images()[cirq.big_endian_bits_to_int(bits)]
+    image = case.images[cirq.big_endian_bits_to_int(bits)]
     assert simulator().run(circuit, repetitions=5).histogram(key="all") == {image: 5}
 
 

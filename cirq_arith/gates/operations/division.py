@@ -26,16 +26,26 @@ from cirq_arith.registers import NumberFormat, Operand, Qubits, read_operand, re
 
 
 def division(
-    family: Family, quotient: Bits, a: Bits, b: Number, controls: Bits, pool: Pool
+    family: Family,
+    quotient: Bits,
+    a: Bits,
+    b: Number,
+    controls: Bits,
+    pool: Pool,
+    clean: bool = False,
 ) -> Iterator[Part]:
-    """Takes `quotient` from 0 to `a // b`, and `a` to `a % b`. At most one control."""
+    """Takes `quotient` from 0 to `a // b`, and `a` to `a % b`, under at most one control.
+
+    With `clean`, `quotient` is 0 where the control is 0 too, which saves work qubits.
+    """
+    guard = () if clean else controls
     width = len(b.bits) or b.constant.bit_length()
     rows = len(a) if b.bits else (((1 << len(a)) - 1) // b.constant).bit_length()
     # A row of w bits fits only if b has no higher bit. That is found for every w, from the top,
-    # and kept in the next row's digit, which is still 0. Under a control it need not be.
+    # and kept in the next row's digit, which is still 0. Under a guard it need not be.
     short = range(1, min(len(b.bits), len(a) + 1))
-    spare, pool = pool.take(len(short) if controls else int(len(a) in short))
-    holders = dict(zip(short, spare if controls else [*quotient[: len(a) - 1][::-1], *spare]))
+    spare, pool = pool.take(len(short) if guard else int(len(a) in short))
+    holders = dict(zip(short, spare if guard else [*quotient[: len(a) - 1][::-1], *spare]))
 
     def is_short(w: int) -> Part:
         bits = b.bits[w : w + 1 if w + 1 in holders else None]
@@ -47,7 +57,7 @@ def division(
         window, w = a[place : place + width + 1], len(a) - place
         enabled = [holders[w]] if w in holders else controls
         trial = b._replace(bits=b.bits[:w])
-        yield _digit(family, quotient[place], window, trial, enabled, controls, pool)
+        yield _digit(family, quotient[place], window, trial, enabled, guard, pool)
         yield Undo(is_short(w)) if w in holders else []
 
 

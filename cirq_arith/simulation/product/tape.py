@@ -16,7 +16,8 @@ class OutsideClassError(ValueError):
         super().__init__(
             f"ProductStateSimulator cannot run this circuit exactly: {reason}. "
             "Give cirq.Circuit(cirq_arith.primitives(circuit)) to cirq.DensityMatrixSimulator or "
-            "cirq.Simulator. Without primitives, they treat a whole adder as one noisy gate."
+            "cirq.Simulator. Without primitives, they treat a whole adder as one noisy gate. "
+            'Modular arithmetic and the operations by meaning run here with method="gidney".'
         )
 
 

@@ -1,0 +1,57 @@
+"""`cirq-arith calc`: any formula, run as `add` runs a sum."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from fractions import Fraction
+
+from cirq_arith.cli import arithmetic, export, numbers, run
+
+METHODS = ("auto", "fourier", "cuccaro", "gidney", "mixed")
+
+_EXAMPLES = """\
+examples:
+  cirq-arith calc "x*y + 1" x=3 y=2 --target ionq_forte
+  cirq-arith calc "max(x, y) // 2" x=-3 y=5 --export qasm3
+  cirq-arith calc "t[i] > 3" t=3,1,4,1 i=2
+"""
+
+
+def register(commands: argparse._SubParsersAction) -> None:
+    """Adds the command."""
+    parser = commands.add_parser(
+        "calc",
+        help="work out a formula",
+        description="Build a circuit for a Python expression, compile it, and run it with noise.\n"
+        "It may have + - * ** / // % << >>, comparisons, and, or, not, 'a if c else b',\n"
+        "abs, min, max, isqrt and table[x].",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.set_defaults(handler=lambda args: arithmetic.solve("calc", args))
+    parser.add_argument("formula", metavar="FORMULA", help="an expression, in quotes")
+    parser.add_argument(
+        "values",
+        type=_assignment,
+        nargs="+",
+        metavar="NAME=VALUE",
+        help="a number to load into a register, or a table as numbers separated by commas",
+    )
+    group = parser.add_argument_group("circuit")
+    arithmetic.add_bits(group)
+    group.add_argument(
+        "--method", choices=METHODS, default="auto", help="how to build it (default: %(default)s)"
+    )
+    export.add_options(parser)
+    run.add_options(parser)
+    numbers.accept_negative_numbers(parser, re.compile(r"-[^-]"))  # as in "-x*y"
+
+
+def _assignment(text: str) -> tuple[str, Fraction | list[Fraction]]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not equals or not name.isidentifier():
+        raise argparse.ArgumentTypeError(
+            f"{text!r:.40} is not of the form x=3. Put the formula in quotes, and then the values"
+        )
+    return name, numbers.vector(value.removesuffix(",")) if "," in value else numbers.number(value)
