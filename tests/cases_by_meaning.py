@@ -33,6 +33,7 @@ def _sums():
     for k in [0, -3, 29, 12, np.int64(3)]:
         add = functools.partial(ca.Add, b=k)
         yield f"Add({k!r})", "u5", add, lambda a, k=k: a + int(k), None, methods
+    yield "Add(181)", "u8", functools.partial(ca.Add, b=181), lambda a: a + 181, None, ["blocks"]
     for formats in ["u1", "s4.1"]:
         yield "Negate", formats, ca.Negate, operator.neg, None, FAMILIES
 
@@ -72,6 +73,8 @@ def _comparisons():
         compare = functools.partial(ca.Compare, relation=relation, b=k)
         meaning = lambda f, a, k=k, holds=holds: f ^ holds(a, k)
         yield f"a{relation}{k}", "u1 s4.1", compare, meaning, None, FAMILIES[:2]
+    below = functools.partial(ca.Compare, relation="<", b=181)
+    yield "a<181", "u1 u8", below, lambda f, a: f ^ (a < 181), None, ["blocks"]
     reverse = lambda f, b, **options: ca.Compare(f, 5, "<", b, **options)
     yield "5<b", "u1 u4", reverse, lambda f, b: f ^ (b > 5), None, FAMILIES
 

@@ -28,7 +28,7 @@ from cirq_arith.gates.programs.gate import ProgramGate
 from cirq_arith.gates.qudits import QuditWeightedSumGate
 
 MAX_COUNTED_GATES = 100_000_000
-_MOST_EFFORT = 400_000  # gates of one operation that are followed one by one, in a second or two
+_MOST_EFFORT = 400_000  # gates of one operation that are followed one by one, in a few seconds
 
 _COUNTS = ("gates", "two_qubit_gates", "multi_qubit_gates", "toffolis", "rotations")
 _DEPTHS = ("depth", "toffoli_depth")

@@ -79,7 +79,7 @@ def test_resources_match_the_built_circuit(case):
 @every_case
 def test_primitives_are_the_textbook_gates_and_never_whole_turns(case):
     for op in ca.primitives(case.op):
-        if re.search("Ripple|cuccaro|gidney|lookahead|takahashi|vbe", case.name):
+        if re.search("Ripple|blocks|cuccaro|gidney|lookahead|takahashi|vbe", case.name):
             assert op.gate in (cirq.X, cirq.CNOT, cirq.TOFFOLI, *[cirq.SWAP] * ("Mod" in case.name))
         elif case in CASES and "Mod" not in case.name:
             assert op.gate in (cirq.H, cirq.X) or (

@@ -30,6 +30,7 @@ _BEAM_WITHIN_PATCH = 40
 _BEAM_WORK = 10_000  # the most gates that the beam router takes
 _BEAM_WIDTH = 64
 _BEAM_GAIN = 0.65  # it seldom needs less than this share of the other router's gates
+_NEARLY_UNROUTED = 1.15
 _WORTH_PLACING = 1.2  # a better place on the device seldom makes up for more than this
 _GATES_PER_MOVE = 2  # a SWAP is 3 gates, and often helps two wires
 
@@ -77,7 +78,7 @@ class SparseCompiler:
             loose = [(self._size(routed.steps), routed) for routed in self._loose()]
             found += loose
             fewest, unplanned = (min(gates for (gates, _), _ in x) for x in (found, loose))
-            if max(sum(self._sizes), _BEAM_GAIN * unplanned) < fewest:
+            if max(_NEARLY_UNROUTED * sum(self._sizes), _BEAM_GAIN * unplanned) < fewest:
                 found += [(self._size(routed.steps), routed) for routed in self._by_beam()]
         self._found = found
         return min(found, key=lambda entry: entry[0])[1]

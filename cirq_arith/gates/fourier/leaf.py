@@ -19,7 +19,6 @@ from cirq_arith.gates.programs.parts import Bits, Leaf, Wanted
 # Beyond these, a price is estimated term by term, since listing the parities would take long.
 _MOST_PRICED_MONOMIALS = 300
 _MOST_PRICED_CONTROLS = 4
-_GATES_A_BATCH = 8  # a batch of any size is counted in the time of so many single gates
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,7 +74,7 @@ class Rotations(Leaf):
 
     def effort(self) -> int:
         batches = 2 * (self.before + self.after) * len(self.target) + sum(self._monomial_counts())
-        return _GATES_A_BATCH * (batches + len(self.target))
+        return batches + len(self.target)  # a batch is counted as quickly as one gate
 
     def price(self) -> int:
         """One for each parity that holds a bit of the target, and two for each wire gathered."""

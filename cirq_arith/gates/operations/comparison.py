@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import cirq
@@ -12,7 +12,7 @@ import numpy as np
 from cirq_arith.gates.base import Slot, Wires, as_cutoff, as_slot, slot_text
 from cirq_arith.gates.fourier import rotations
 from cirq_arith.gates.fourier.family import FourierFamily, comparison_width
-from cirq_arith.gates.operations.families import FAMILIES
+from cirq_arith.gates.operations.families import FAMILIES, rivals
 from cirq_arith.gates.operations.relations import RELATIONS, compared
 from cirq_arith.gates.programs.gate import MethodGate, ProgramGate
 from cirq_arith.gates.programs.numbers import Held
@@ -41,6 +41,8 @@ def _flagged(relation: str, slots: Sequence[Slot], flag: np.ndarray, *steps: Any
 class CompareGate(MethodGate):
     """The gate of `Compare`, on the flag, `a` and `b`, which are formats or constants."""
 
+    _METHODS: ClassVar = tuple(FAMILIES)
+
     a: Slot = attrs.field(converter=as_slot)
     relation: str = attrs.field(converter=_relation)
     b: Slot = attrs.field(converter=as_slot)
@@ -50,6 +52,10 @@ class CompareGate(MethodGate):
 
     def _formula(self) -> str:
         return f"flag ^= {slot_text(self.a, 'a')} {self.relation} {slot_text(self.b, 'b')}"
+
+    def _rivals(self) -> Sequence[str]:
+        widths = self._widths()[1:]
+        return rivals(max(widths) if 0 in widths or self.relation in ("==", "!=") else 0)
 
     def _result(self, *values: Any) -> np.ndarray:
         return _flagged(self.relation, [self.a, self.b], *values)
@@ -111,7 +117,7 @@ def Compare(
         a: A register or a number. It ends unchanged.
         relation: "<", "<=", "==", "!=", ">=" or ">".
         b: A register or a number. It ends unchanged.
-        method: "auto", "fourier", "cuccaro" or "gidney", as for `Add`.
+        method: "auto", "fourier", "cuccaro", "gidney" or "blocks", as for `Add`.
         work: As for `Add`.
 
     >>> flag, a = ca.Register("flag", 1), ca.Register("a", 3, signed=True)

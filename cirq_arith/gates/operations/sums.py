@@ -14,7 +14,7 @@ import numpy as np
 from cirq_arith._values import Exact
 from cirq_arith.gates.base import Slot, as_format, as_slot, slot_text
 from cirq_arith.gates.fourier.products import read_factors, second_factor
-from cirq_arith.gates.operations.families import FAMILIES, GIDNEY
+from cirq_arith.gates.operations.families import FAMILIES, GIDNEY, rivals
 from cirq_arith.gates.programs.gate import MethodGate
 from cirq_arith.gates.programs.numbers import Held, Number, Term, term_of, trailing_zeros
 from cirq_arith.gates.programs.parts import Apply, Bits, Part, Pool, around, flips
@@ -61,7 +61,7 @@ class _TermGate(MethodGate):
 class AddGate(_TermGate):
     """The gate of `Add`. `a` is a format, and `b` a format or a constant."""
 
-    _METHODS: ClassVar = ("fourier", "gidney", "lookahead", *ripples.METHODS)
+    _METHODS: ClassVar = ("fourier", "gidney", "blocks", "lookahead", *ripples.METHODS)
 
     a: NumberFormat = attrs.field(converter=as_format)
     b: Slot = attrs.field(converter=as_slot)
@@ -73,7 +73,8 @@ class AddGate(_TermGate):
         return f"a += {slot_text(self.b, 'b')}"
 
     def _rivals(self) -> Sequence[str]:
-        return ("fourier", "cuccaro", "takahashi")
+        is_register = isinstance(self.b, NumberFormat)
+        return [*rivals(0), "takahashi"] if is_register else rivals(self.a.width)
 
     def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
         (_, a), (_, b), term = *operands, self._term(operands)
@@ -99,6 +100,8 @@ class AddGate(_TermGate):
 class NegateGate(MethodGate):
     """The gate of `Negate`. `a` is a format."""
 
+    _METHODS: ClassVar = tuple(FAMILIES)
+
     a: NumberFormat = attrs.field(converter=as_format)
 
     def _operands(self) -> dict[str, Slot]:
@@ -106,6 +109,9 @@ class NegateGate(MethodGate):
 
     def _formula(self) -> str:
         return "a = -a"
+
+    def _rivals(self) -> Sequence[str]:
+        return rivals(self.a.width)
 
     def _result(self, *values: Any) -> np.ndarray:
         return -values[0]
@@ -160,7 +166,8 @@ def Add(
         b: A register of any width and format, a number or a `Formula`.
         method: "auto" has the fewest two-qubit gates, and lets `compile_for` choose for a device.
             "fourier" needs the fewest qubits, "gidney" the fewest Toffolis, and "lookahead" the
-            least Toffoli depth. "cuccaro" and the other methods of `RippleAdd` are ripples.
+            least Toffoli depth. "cuccaro" and the other methods of `RippleAdd` are ripples, and
+            "blocks" is "cuccaro" with only about sqrt(2n) work qubits for a constant.
         work: Qubits in 0, of which the first few are used and returned to 0. "auto" then takes
             the cheapest method that they are enough for. By default they come from Cirq's qubit
             manager.
@@ -169,8 +176,8 @@ def Add(
     >>> circuit = cirq.Circuit(a.load(5), b.load(6), ca.Add(a, b), a.measure())
     >>> a.values(cirq.Simulator().run(circuit))
     [11]
-    >>> [ca.Add(ca.Register("a", n), 1).gate.chosen_method for n in (3, 8)]
-    ['cuccaro', 'cuccaro']
+    >>> [ca.Add(ca.Register("a", n), 1).gate.chosen_method for n in (4, 8)]
+    ['fourier', 'cuccaro']
     """
     if isinstance(b, Addend):
         return b.added_to(a, method, work)
@@ -181,7 +188,7 @@ def Add(
 def Negate(a: Qubits, *, method: str = "auto", work: Qubits | None = None) -> cirq.Operation:
     """`a = -a` modulo the size of `a`, so the least signed value stays as it is.
 
-    `method` is "auto", "fourier", "cuccaro" or "gidney". It and `work` are as for `Add`.
+    `method` is "auto", "fourier", "cuccaro", "gidney" or "blocks". It and `work` are as for `Add`.
 
     >>> a = ca.Register("a", 4, signed=True)
     >>> a.values(cirq.Simulator().run(cirq.Circuit(a.load(5), ca.Negate(a), a.measure())))

@@ -84,8 +84,15 @@ class CarryFamily(Family):
         # A control is one more place, whose carry out is its bit AND the carry in.
         wires = [wire for wire in own[:width] if wire is not None]
         addend = [*own[width:], *[None] * len(controls)]
-        chain = Chain([*wires, *controls], addend, negated[1], carry, self.in_place)
-        return around(setup, chain.onto(flag, pool, adds=False, clean=clean))
+        chain = self.onto(flag, [*wires, *controls], addend, negated[1], carry, pool, clean)
+        return around(setup, chain)
+
+    def onto(
+        self, flag: int, teeth: Bits, addend: Places, ones: int, carry: int, pool: Pool, clean: bool
+    ) -> Part:
+        """`flag ^=` the carry out of a `Chain`."""
+        chain = Chain(teeth, addend, ones, carry, self.in_place)
+        return chain.onto(flag, pool, adds=False, clean=clean)
 
     def all_of(self, flag: int, wires: Bits, pool: Pool, clean: bool = False) -> Part:
         return self._carry_out(flag, (), (), (0, 0), 1, wires, pool, clean)

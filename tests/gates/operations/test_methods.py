@@ -54,8 +54,9 @@ def test_the_compiler_takes_the_cheapest_that_fits_and_says_which():
         (ca.Add(a, b), 25, "cuccaro"),
         (ca.Add(a, b), 24, "takahashi"),
         (ca.Add(a, 1), 21, "cuccaro"),
-        (ca.Add(a, 1), 20, "fourier"),
-        (ca.Add(a, 1) ** 2, 20, "fourier"),
+        (ca.Add(a, 1), 20, "blocks"),
+        (ca.Add(a, 1), 14, "fourier"),
+        (ca.Add(a, 1) ** 2, 14, "fourier"),
     ]:
         compiled = ca.compile_for(op, all_to_all(qubits))
         assert compiled.methods == {op: method}

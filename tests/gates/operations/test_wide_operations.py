@@ -34,7 +34,12 @@ def wrapped(register, value):
 
 
 @settings(max_examples=60)
-@given(loaded("a"), loaded("b", plain=True), st.integers(), methods | st.just("lookahead"))
+@given(
+    loaded("a"),
+    loaded("b", plain=True),
+    st.integers(),
+    methods | st.sampled_from(["lookahead", "blocks"]),
+)
 def test_sums(first, second, k, method):
     (a, x), (b, y) = first, second
     operations = [ca.Add(a, b, method=method), ca.Add(a, k, method=method) ** -1]
@@ -57,6 +62,18 @@ def test_comparisons(first, second, relation, constant, method):
     (a, x), (b, y), flag = first, second, ca.Register("flag", 1)
     op = ca.Compare(flag, a, relation, y if constant else b, method=method)
     assert on_bits(op, {flag: 0, a: x, b: y}) == [RELATIONS[relation](x, y), x, y]
+
+
+@settings(max_examples=40)
+@given(loaded("a", 70), st.integers(-2, 2), st.sampled_from(list(RELATIONS)), st.integers(0, 1))
+def test_constants_in_blocks(first, gap, relation, on):
+    (a, x), (flag, control) = first, (ca.Register(name, 1) for name in ("flag", "control"))
+    k = x + gap * a.format.step
+    compare, add = ca.Compare(flag, a, relation, k, method="blocks"), ca.Add(a, k, method="blocks")
+    assert ca.resources([compare, add]).qubits <= len(a) + 1 + math.isqrt(2 * len(a)) + 2
+    operations = [op.controlled_by(*control) for op in (compare, add)]
+    expected = [RELATIONS[relation](x, k), wrapped(a, x + k)] if on else [0, x]
+    assert on_bits(operations, {flag: 0, a: x, control: on}) == [*expected, on]
 
 
 @settings(max_examples=40)

@@ -23,7 +23,7 @@ from cirq_arith.gates.programs.parts import Bits, Loop, Part, Pool, around
 from cirq_arith.gates.toffoli.family import CarryFamily
 from cirq_arith.registers import NumberFormat, Operand, Qubits, read_operand, read_register
 
-MAX_MULTIPLIED_BITS = 16_384
+MAX_MULTIPLIED_BITS = 8192
 
 
 def _integer(value: Any) -> int:
