@@ -1,0 +1,1 @@
+"""Other libraries' own constructions of each operation, as Qiskit circuits."""
