@@ -1,5 +1,6 @@
 """Runs the examples, and the Python in the README and the docs."""
 
+import json
 import re
 import runpy
 import shlex
@@ -52,9 +53,22 @@ def test_python_blocks_run_and_print_what_they_say(page, capsys):
     for skipped, code in re.findall(pattern, page.read_text(encoding="utf-8"), re.DOTALL):
         program = compile(code, str(page), "exec")
         if not skipped:
-            exec(program, namespace)
-            printed = capsys.readouterr().out.splitlines()
-            assert set(re.findall(r"# -> (.*)", code)) <= set(printed)
+            run_and_check(program, code, namespace, capsys)
+
+
+def run_and_check(program, code, namespace, capsys):
+    exec(program, namespace)
+    printed = capsys.readouterr().out.splitlines()
+    assert set(re.findall(r"# -> (.*)", code)) <= set(printed)
+
+
+def test_the_tutorial_runs_and_prints_what_it_says(capsys):
+    notebook, namespace = ROOT / "docs/tutorial.ipynb", {}
+    for cell in json.loads(notebook.read_text(encoding="utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            code = "".join(line for line in cell["source"] if not line.startswith("%"))
+            run_and_check(compile(code, str(notebook), "exec"), code, namespace, capsys)
+    assert namespace["request"]["backend"].startswith("qpu")
 
 
 @every_page
