@@ -1,5 +1,6 @@
 """The operations by meaning, compiled: right on superpositions, and within their gate counts."""
 
+import cirq
 import numpy as np
 import pytest
 
@@ -29,17 +30,25 @@ def assert_maps(op, target, before, after, **options):
     )
 
 
-def is_small(case):
-    return ca.resources(case.op).qubits <= 12
+def assert_runs(case, op, target, before, after):
+    """On a superposition if that fits, and otherwise on one basis state by the wide method.
+
+    Native gates put every work qubit in superposition at once, so no state is sparse.
+    """
+    if ca.resources(case.op).qubits <= 12:
+        return assert_maps(op, target, before, after)
+    count, start = len(case.qubits), int(abs(before).argmax())
+    bits = cirq.big_endian_int_to_bits(start, bit_count=count)
+    loads = [cirq.X(qubit) for qubit, bit in zip(case.qubits, bits) if bit]
+    circuit = cirq.Circuit(loads, op, cirq.measure(*case.qubits, key="all"))
+    sampler = ca.LocalSampler(target, method="wide", noise_scale=0, seed=0, objective="gates")
+    assert sampler.run(circuit, repetitions=4).histogram(key="all") == {abs(after).argmax(): 4}
 
 
 @pytest.mark.parametrize("case", CASES_BY_MEANING, ids=lambda case: case.name)
 def test_on_ions(case):
     state = case.state(most=6)
-    if is_small(case):
-        assert_maps(case.op, WIDE, state, case.apply(state))
-    else:  # native gates put every work qubit in superposition at once
-        assert ca.compile_for(case.op, WIDE).cost.qubits <= ca.resources(case.op).qubits
+    assert_runs(case, case.op, WIDE, state, case.apply(state))
 
 
 @pytest.mark.parametrize(
@@ -48,10 +57,8 @@ def test_on_ions(case):
     ids=lambda case: case.name,
 )
 def test_inverted_on_a_grid(case):
-    if not is_small(case):
-        pytest.skip("too wide for a state vector")
-    state = case.state(most=6)
-    assert_maps(case.op**-1, grid(4, 4), case.apply(state), state)
+    state, side = case.state(most=6), 4 if ca.resources(case.op).qubits <= 16 else 6
+    assert_runs(case, case.op**-1, grid(side, side), case.apply(state), state)
 
 
 def test_a_chain_with_constants_keeps_its_phases_when_it_is_quick():
