@@ -157,6 +157,7 @@ def _formulas():
         None,
         methods,
     )
+    yield "product", "u3 u2 u1", added("x*y + 1"), lambda o, x, y: o + x * y + 1, None, methods
     yield "oracle", "u1 u2 u2", added("x*y == 2"), lambda o, x, y: o + (x * y == 2), None, methods
 
 

@@ -14,7 +14,7 @@ _EXAMPLES = """\
 examples:
   cirq-arith calc "x*y + 1" x=3 y=2 --target ionq_forte
   cirq-arith calc "max(x, y) // 2" x=-3 y=5 --export qasm3
-  cirq-arith calc "t[i] > 3" t=3,1,4,1 i=2
+  cirq-arith calc "t[i] == 4" t=3,1,4,1 i=2
 """
 
 

@@ -104,8 +104,8 @@ def _methods(names: list[str], method: Any) -> dict[str, list[str]]:
     if unused := [x for x in asked if x not in choices]:
         owners = [name for name in MAX_BITS if unused[0] in _offered(name)] or ["a formula"]
         raise ValueError(
-            f"The method {unused[0]} is one of {' or '.join(owners)}, which the operations do not "
-            f"include. They have {', '.join(choices)}."
+            f"The operations do not include {' or '.join(owners)}, so none has the method "
+            f"{unused[0]}. Choose from {', '.join(choices)}."
         )
     # Methods that are all the ripple adders' leave the multiplier beside them its Fourier circuit.
     if "add" in names and "multiply" in names and set(asked) <= set(METHODS):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import dataclasses
+import functools
 import sys
 from collections.abc import Sequence
 
@@ -66,13 +67,16 @@ class Resources:
 
 
 class _Tally:
-    """Gates so far, and when each qubit is next free: in moments, and in Toffolis."""
+    """Gates so far, and when each qubit is next free: in moments, and in Toffolis.
 
-    def __init__(self, exact: bool) -> None:
+    Without `has_depths` only the counts are right, and Fourier gates take half the time.
+    """
+
+    def __init__(self, exact: bool, has_depths: bool = True) -> None:
         self.counts: collections.Counter[str] = collections.Counter()
         self.free: dict[cirq.Qid, tuple[int, int]] = collections.defaultdict(lambda: (0, 0))
         self.bounds: set[str] = set()
-        self._manager, self._exact = work_manager(), exact
+        self._manager, self._exact, self._has_depths = work_manager(), exact, has_depths
 
     def depths(self) -> list[int]:
         """The depth, and the Toffoli depth."""
@@ -125,6 +129,8 @@ class _Tally:
             _count(
                 self.counts, size, count, halves * max(0, size - 2), _rotations(batch, size, halves)
             )
+            if not self._has_depths:
+                continue
             _advance(moments, batch, np.ones(count, int))
             if timed := timed or (halves > 0 and size > 2):
                 marks = np.zeros(count, int) if batch.halves is None else batch.halves
@@ -135,8 +141,9 @@ class _Tally:
         """Adds a gate by the structure of its program, as one block in which nothing overlaps."""
         work = self._manager.qalloc(gate._work_needed() - gate._work_given())
         census, width = gate._outline().census, len(qubits) + len(work)
-        most = _figures(gate, census, width)
-        least = _figures(gate, gate._outline(least=True).census, width) if census.varies else most
+        least = most = _figures(gate, census, width)
+        if census.varies:
+            least = _figures(gate, gate._outline(least=True).census, width, has_depths=False)
         if census.varies and getattr(gate, "cutoff", None):
             # A cutoff can make any turn a half, or no turn one.
             most["toffolis"] = most["toffoli_depth"] = most["gates"] * (
@@ -170,20 +177,24 @@ def _rotations(batch: Batch, size: int, halves: int) -> int:
 
 def _advance(free: np.ndarray, batch: Batch, lengths: np.ndarray) -> None:
     """Moves the time at which each wire is free past a batch of gates of these lengths."""
-    starts, shared = free[batch.rows].max(axis=1), list(batch.shared)
-    if shared:  # one after another: start[i] = max(end[i - 1], its own earliest start)
-        waits = np.cumsum(lengths) - lengths
-        starts[0] = max(starts[0], free[shared].max())
-        starts = np.maximum.accumulate(starts - waits) + waits
-        free[shared] = starts[-1] + lengths[-1]
-    free[batch.rows] = (starts + lengths)[:, None]
+    ends = functools.reduce(np.maximum, free[batch.rows.T]) + lengths
+    if batch.shared:  # one after another: each also ends a length after the one before
+        totals = lengths.cumsum()
+        ends[0] = max(ends[0], max(free[wire] for wire in batch.shared) + lengths[0])
+        ends = np.maximum.accumulate(ends - totals) + totals
+        for wire in batch.shared:
+            free[wire] = ends[-1]
+    for column in batch.rows.T:
+        free[column] = ends
 
 
 def _is_counted_whole(piece: Piece) -> bool:
     return isinstance(piece, FourierPiece | FlipPiece)
 
 
-def _figures(gate: ProgramGate, census: Census, width: int) -> collections.Counter[str]:
+def _figures(
+    gate: ProgramGate, census: Census, width: int, has_depths: bool = True
+) -> collections.Counter[str]:
     """The figures of a census, with the depths of its parts added up."""
     if (size := sum(leaf.bound() for leaf, _ in census.leaves)) > MAX_COUNTED_GATES:
         raise ValueError(
@@ -197,7 +208,7 @@ def _figures(gate: ProgramGate, census: Census, width: int) -> collections.Count
         _count(figures, controls + 1, count, count * toffolis, 0)
     figures.update(depth=figures["gates"], toffoli_depth=figures["toffolis"])
     for leaf, times in census.leaves:
-        tally = _Tally(exact=True)
+        tally = _Tally(exact=True, has_depths=has_depths)
         for part in leaf.opened(qubits, False, _is_counted_whole):
             tally.add_all(part) if isinstance(part, cirq.Operation) else tally.add(part)
         own = tally.counts | collections.Counter(dict(zip(_DEPTHS, tally.depths())))

@@ -66,7 +66,7 @@ def test_a_formula_is_saved_resumed_and_drawn_under_its_own_text(tmp_path):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"operation": "divide", "method": "vbe"}, "vbe is one of add.*They have cuccaro"),
+        ({"operation": "divide", "method": "vbe"}, "not include add.*vbe. Choose from cuccaro"),
         ({"operation": "divide", "cutoff": 2}, "take a cutoff"),
         ({"operation": "lookup", "bits": 15}, "bits for lookup"),
         ({"operation": "mod_add", "bits": 1}, "2 bits or more"),

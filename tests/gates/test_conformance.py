@@ -15,9 +15,17 @@ from tests.states import evolve, random_state
 
 ALL_CASES = CASES + CASES_BY_MEANING
 every_case = pytest.mark.parametrize("case", ALL_CASES, ids=lambda case: case.name)
+
+
+def suits_cirqs_checks(case):
+    """A gate with a promise has no matrix, and Cirq wants one with work qubits to use each bit."""
+    used = {qubit for op in ca.primitives(case.op) for qubit in op.qubits}
+    return not case.promise and (used <= set(case.qubits) or used >= set(case.qubits))
+
+
 # The protocol checks build whole matrices, work qubits included, so they take the smallest case of
-# each gate and method that does something. A gate with a promise has no matrix.
-SIZES = {case: ca.resources(case.op) for case in ALL_CASES if not case.promise}
+# each gate and method that does something.
+SIZES = {case: ca.resources(case.op) for case in ALL_CASES if suits_cirqs_checks(case)}
 SMALLEST = {
     (type(case.op.gate), getattr(case.op.gate, "method", None)): case
     for case, size in sorted(SIZES.items(), key=lambda item: -item[1].qubits)

@@ -176,7 +176,7 @@ def Add(
     >>> circuit = cirq.Circuit(a.load(5), b.load(6), ca.Add(a, b), a.measure())
     >>> a.values(cirq.Simulator().run(circuit))
     [11]
-    >>> [ca.Add(ca.Register("a", n), 1).gate.chosen_method for n in (4, 8)]
+    >>> [ca.Add(ca.Register("a", n), ca.Register("b", n)).gate.chosen_method for n in (3, 8)]
     ['fourier', 'cuccaro']
     """
     if isinstance(b, Addend):

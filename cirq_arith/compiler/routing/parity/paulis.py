@@ -38,7 +38,13 @@ class Move(NamedTuple):
             (True, True): first.times(second).times(Pauli(phase=2)),
             (False, False): Pauli(),
         }
-        return [p.times(factors[p.anticommutes(first), p.anticommutes(second)]) for p in strings]
+        touched = 1 << self.control | 1 << self.target
+        return [
+            p.times(factors[p.anticommutes(first), p.anticommutes(second)])
+            if (p.x | p.z) & touched
+            else p
+            for p in strings
+        ]
 
     def steps(self) -> list[Step]:
         """The gate as a CNOT between changes of basis."""
