@@ -20,8 +20,11 @@ def basis_inputs(point: Point) -> tuple[np.ndarray, np.ndarray]:
     workload = point.workload
     values = workload.values(point.inputs, point.samples, point.seed)
     width, widths = len(workload.registers()[0]), list(map(len, workload.operands()))
-    inputs = [np.concatenate([_bits(0, 0), *map(_bits, operands, widths)]) for operands in values]
-    return np.array(inputs), np.array([_bits(workload.answer(*x), width) for x in values])
+    row = {operands: index for index, operands in enumerate(dict.fromkeys(values))}
+    inputs = [np.concatenate([_bits(0, 0), *map(_bits, operands, widths)]) for operands in row]
+    answers = [_bits(workload.answer(*operands), width) for operands in row]
+    rows = [row[operands] for operands in values]  # narrow registers repeat their few values
+    return np.array(inputs)[rows], np.array(answers)[rows]
 
 
 def _bits(value: int, width: int) -> np.ndarray:

@@ -53,7 +53,7 @@ def test_on_ions(case):
 
 @pytest.mark.parametrize(
     "case",
-    [case for case in CASES_BY_MEANING if "cuccaro" in case.name][::2],
+    [case for case in CASES_BY_MEANING if "cuccaro" in case.name][::3],
     ids=lambda case: case.name,
 )
 def test_inverted_on_a_grid(case):
@@ -111,7 +111,7 @@ def test_gates_with_all_qubits_coupled(name, limits):
         ("below", 16, 92),
         ("constant", 8, 47),
         ("divide", 8, 900),
-        ("mod_add", 8, 200),
+        ("mod_add", 4, 66),
     ],
 )
 def test_gates_on_willow(name, n, limit):

@@ -12,7 +12,7 @@ import networkx as nx
 from cirq_arith.compiler.cost import idle_rate
 from cirq_arith.compiler.native.moments import latest_layers
 from cirq_arith.compiler.routing.embedding import Graph, device_graph, embed, shape_of
-from cirq_arith.compiler.steps import Step
+from cirq_arith.compiler.steps import Step, cx
 from cirq_arith.targets import Target
 
 _BEAM = 600
@@ -50,6 +50,18 @@ def best_nodes(
 
     The search is swayed by the wires that it places first. A `thorough` one has three starts.
     """
+    couplers = tuple(step.wires for step in steps if len(step.wires) == 2)
+    return dict(_searched(couplers, tuple(nodes), frozenset(measured), target, thorough))
+
+
+@functools.lru_cache(maxsize=32)  # one circuit is often compiled with many inputs
+def _searched(
+    couplers: tuple[tuple[int, ...], ...],
+    nodes: tuple[int, ...],
+    measured: frozenset[int],
+    target: Target,
+    thorough: bool,
+) -> dict[int, int]:
     qubits, calibration = target.qubits, list(map(target.calibration.__getitem__, target.qubits))
     unmoved = {node: node for node in nodes}
     if target.all_to_all and not target.coupler_errors and len(set(calibration)) == 1:
@@ -57,9 +69,8 @@ def best_nodes(
     graph = _shortlist(target, len(nodes)) if target.all_to_all else device_graph(target)
     used = nx.Graph()
     used.add_nodes_from(sorted(nodes))
-    pairs = [step for step in steps if len(step.wires) == 2]
-    used.add_edges_from(step.wires for step in pairs)
-    uses = collections.Counter(frozenset(step.wires) for step in pairs)
+    used.add_edges_from(couplers)
+    pairs, uses = [cx(*wires) for wires in couplers], collections.Counter(map(frozenset, couplers))
     layers = latest_layers(pairs) if target.durations.parallel_gates else range(len(pairs))
     # A qubit decays from its first gate to the end.
     layer, depth = target.durations.one_qubit + target.durations.two_qubit, max(layers, default=0)

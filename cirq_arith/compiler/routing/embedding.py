@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import functools
-import heapq
 from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import networkx as nx
 from scipy.sparse.csgraph import shortest_path
@@ -140,33 +139,56 @@ def embed(
         for anchor in slot.attachments[0].anchors
     }
     around = {node: sum(1 << n for n in others) for node, others in graph.neighbours.items()}
+
+    @functools.cache
+    def costs_of(wire: int) -> dict[int, float]:
+        return {node: node_cost(wire, node) for node in graph.nodes}
+
+    @functools.cache
+    def offers(
+        wire: int, anchors: tuple[int, ...], held: tuple[int, ...]
+    ) -> list[tuple[int, float, float]]:
+        """Each node beside all that are `held`, with the cost of the wire and of its edges."""
+        costs = costs_of(wire)
+        if not held:
+            return [(node, costs[node], 0) for node in sorted(costs, key=costs.__getitem__)]
+        price = edge_cost or (lambda *_: 0.0)
+        return [
+            (node, costs[node], sum(price(wire, a, node, at) for a, at in zip(anchors, held)))
+            for node in graph.neighbours[held[0]]
+            if all(around[node] >> at & 1 for at in held[1:])
+        ]
+
     states: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = [(0.0, 0, (), ())]
     for index, (wire, attachments) in enumerate(shape):
-        costs = {node: node_cost(wire, node) for node in graph.nodes}
-        cheapest = sorted(graph.nodes, key=costs.__getitem__)
         open_ends = [earlier for earlier, last in last_needed.items() if earlier < index < last]
+        ways = [
+            (choice, anchors, [position[anchor] for anchor in anchors], penalty)
+            for choice, (anchors, penalty) in enumerate(attachments)
+        ]
+        is_anchor = index in last_needed
         # Of the states that leave the same choices open, only the cheapest is worth keeping.
-        best: dict[tuple[int, ...], tuple[float, int, tuple[int, ...], tuple[int, ...]]] = {}
+        best: dict[tuple[Any, ...], tuple[float, int, tuple[int, ...], tuple[int, ...]]] = {}
         for cost, used, nodes, chosen in states:
-            ends, taken, places = [nodes[earlier] for earlier in open_ends], used, 0
-            for choice, (anchors, penalty) in enumerate(attachments):
-                held = [nodes[position[anchor]] for anchor in anchors]
-                for node in graph.neighbours[held[0]] if held else cheapest:
-                    if taken >> node & 1 or any(not around[node] >> at & 1 for at in held[1:]):
+            node_at, taken, places = nodes.__getitem__, used, 0
+            ends = tuple(map(node_at, open_ends))
+            for choice, anchors, earlier, penalty in ways:
+                for node, own, edges in offers(wire, anchors, tuple(map(node_at, earlier))):
+                    if taken >> node & 1:
                         continue
-                    total = cost + penalty + costs[node]
-                    total += snugness * (around[node] & ~used).bit_count()
-                    if edge_cost:
-                        total += sum(edge_cost(wire, a, node, at) for a, at in zip(anchors, held))
-                    key = (used | 1 << node, node if index in last_needed else -1, *ends)
-                    if key not in best or total < best[key][0]:
+                    total = cost + penalty + own
+                    if snugness:
+                        total += snugness * (around[node] & ~used).bit_count()
+                    total += edges
+                    key = (used | 1 << node, node if is_anchor else -1, ends)
+                    if (rival := best.get(key)) is None or total < rival[0]:
                         best[key] = (total, key[0], (*nodes, node), (*chosen, choice))
                     taken, places = taken | 1 << node, places + 1
-                    if not held and places * len(states) > 8 * beam:
+                    if not anchors and places * len(states) > 8 * beam:
                         break
                 if places >= _ENOUGH_PLACES:
                     break
-        states = heapq.nsmallest(beam, best.values())
+        states = sorted(best.values())[:beam]
         if not states:
             return None
     cost, _, nodes, chosen = states[0]
