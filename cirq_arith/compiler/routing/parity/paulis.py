@@ -8,6 +8,7 @@ circuits, but they take a slow search to find.
 from __future__ import annotations
 
 import hashlib
+import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -129,25 +130,24 @@ class Network:
 
         Both `moves` and the keys of `nodes` are places in `wires`.
         """
-        count, strings = len(self.strings), self.strings + self.outputs
-        earlier = [
-            {j for j in range(i) if strings[i].anticommutes(strings[j])} for i in range(count)
-        ]
-        pending, steps = set(range(count)), list[Step]()
+        pending, outputs, steps = dict(enumerate(self.strings)), self.outputs, list[Step]()
         for move in (None, *moves):
             if move:
-                strings = move.applied(strings)
+                strings = move.applied([*pending.values(), *outputs])
+                pending, outputs = dict(zip(pending, strings)), strings[len(pending) :]
                 steps += move.steps()
-            for index in sorted(pending):
-                node = strings[index].only_node()
-                if node is not None and pending.isdisjoint(earlier[index]):
-                    pending.remove(index)
-                    angle, axis = np.pi * float(self.turns[index]), strings[index].local_matrix()
+            for index in [i for i, (x, z, _) in pending.items() if (x | z).bit_count() == 1]:
+                string = pending[index]
+                earlier = itertools.islice(pending.values(), list(pending).index(index))
+                node = string.only_node()
+                if node is not None and not any(map(string.anticommutes, earlier)):
+                    del pending[index]
+                    angle, axis = np.pi * float(self.turns[index]), string.local_matrix()
                     steps.append(
                         Step("u", (node,), np.cos(angle) * np.eye(2) - 1j * np.sin(angle) * axis)
                     )
         end = {}
-        for wire, x, z in zip(self.wires, strings[count::2], strings[count + 1 :: 2]):
+        for wire, x, z in zip(self.wires, outputs[::2], outputs[1::2]):
             node = x.only_node()
             if pending or node is None or node != z.only_node():
                 return None
