@@ -1,6 +1,3 @@
-import gc
-import os
-
 import cirq
 import hypothesis
 import numpy as np
@@ -10,18 +7,6 @@ import cirq_arith
 
 hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis.settings.load_profile("seeded")
-
-
-def pytest_configure(config):
-    """Workers inherit this. They already have a core each, so more threads would only wait."""
-    if config.getoption("numprocesses", None):
-        os.environ.setdefault("OMP_NUM_THREADS", "1")
-
-
-def pytest_collection_finish():
-    """Keeps the garbage collector from walking Cirq and thousands of cases again and again."""
-    gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

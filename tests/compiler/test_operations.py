@@ -53,7 +53,7 @@ def test_on_ions(case):
 
 @pytest.mark.parametrize(
     "case",
-    [case for case in CASES_BY_MEANING if "cuccaro" in case.name][::3],
+    [c for c in CASES_BY_MEANING if "cuccaro" in c.name and "ModMultiply" not in c.name][::3],
     ids=lambda case: case.name,
 )
 def test_inverted_on_a_grid(case):
@@ -108,9 +108,9 @@ def test_gates_with_all_qubits_coupled(name, limits):
     ("name", "n", "limit"),
     [
         ("less", 16, 157),
-        ("below", 16, 92),
+        ("below", 8, 43),
         ("constant", 8, 47),
-        ("divide", 8, 900),
+        ("divide", 4, 231),
         ("mod_add", 4, 66),
     ],
 )

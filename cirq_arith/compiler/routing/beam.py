@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import collections
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,11 +22,13 @@ from cirq_arith.targets.target import Entangler
 
 _SWAP = 3
 _BRIDGE = 4  # a CNOT across one wire
-_NEXT = 6  # how many of each wire's next gates are looked at
-_FADING = 0.6  # of the weight of each further one
+_FADING = 0.6  # of a gate's weight, for each that its wire has before it
 _PULL = 0.8  # the entanglers that a step of distance is expected to cost the next one
 _HORIZON = 0.99
 _MOST_PAIRS = 64
+
+_Pulls: TypeAlias = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""First wires, second wires and weights."""
 
 
 class _Gate(NamedTuple):
@@ -85,17 +87,18 @@ class BeamRouter:
         places = np.array(
             [[self._nodes.index(start[wire]) for wire in range(len(start))]], np.int16
         )
+        back, forth = (list(zip(way, _pulls(way))) for way in (self._gates[::-1], self._gates))
         for _ in range(rounds):
-            starts = self._search(self._gates[::-1], places).places
-            ends = self._search(self._gates, starts)
+            starts = self._search(back, places).places
+            ends = self._search(forth, starts)
             places = ends.places
             yield self._replayed(starts, int(ends.trails[ends.costs.argmin()]))
 
-    def _search(self, gates: Sequence[_Gate], starts: np.ndarray) -> _Beam:
+    def _search(self, gates: Sequence[tuple[_Gate, _Pulls]], starts: np.ndarray) -> _Beam:
         self._moves, self._count = [], 0
         rows = np.arange(len(starts))
         beam = _Beam(starts, np.zeros(len(starts)), self._noted(rows * 0 - 1, -1, rows, rows))
-        for number, (gate, pairs) in enumerate(zip(gates, _pulls(gates))):
+        for number, (gate, pairs) in enumerate(gates):
             finished = []
             while len(beam.costs):
                 apart = self._distance[beam.places[:, gate.first], beam.places[:, gate.second]]
@@ -127,9 +130,7 @@ class BeamRouter:
         places = np.where(old == first, second, np.where(old == second, first, old))
         return _Beam(places, beam.costs + cost, self._noted(beam.trails, time, here, there))
 
-    def _closer(
-        self, beam: _Beam, gate: _Gate, number: int, pairs: tuple[np.ndarray, ...]
-    ) -> _Beam:
+    def _closer(self, beam: _Beam, gate: _Gate, number: int, pairs: _Pulls) -> _Beam:
         """Each SWAP that brings the gate's wires closer."""
         ends = beam.places[:, [gate.first, gate.second]]
         options = self._around[ends]
@@ -141,9 +142,11 @@ class BeamRouter:
         closer = self._swapped(beam.rows(rows), here, there, _SWAP, 2 * number)
         return self._best(closer, pairs, _SWAP * apart[rows])
 
-    def _best(self, beam: _Beam, pairs: tuple[np.ndarray, ...], due: np.ndarray | int) -> _Beam:
+    def _best(self, beam: _Beam, pairs: _Pulls, due: np.ndarray | int) -> _Beam:
         firsts, seconds, weights = pairs
-        ahead = self._distance[beam.places[:, firsts], beam.places[:, seconds]] @ weights
+        wide = beam.places.astype(np.intp)  # a flat index is read in half the time
+        cells = (wide * len(self._nodes)).take(firsts, axis=1) + wide.take(seconds, axis=1)
+        ahead = self._distance.take(cells) @ weights
         order = np.argsort(beam.costs + due + ahead, kind="stable")
         distinct = np.unique(beam.places[order] @ self._hashes, return_index=True)[1]
         return beam.rows(order[np.sort(distinct)[: self._width]])
@@ -180,7 +183,7 @@ class BeamRouter:
         return Routed(moved(steps, self._nodes), *layouts)
 
 
-def _pulls(gates: Sequence[_Gate]) -> Iterator[tuple[np.ndarray, ...]]:
+def _pulls(gates: Sequence[_Gate]) -> Iterator[_Pulls]:
     """After each gate, the pairs of wires that are wanted together next, with weights."""
     pairs = np.array([gate[:2] for gate in gates])
     kinds, kind = np.unique(np.sort(pairs), axis=0, return_inverse=True)
