@@ -199,3 +199,10 @@ def test_circuits_with_nothing_to_do(target):
 def test_refusals(operations, target, message):
     with pytest.raises(ValueError, match=message):
         ca.compile_for(cirq.Circuit(operations), target)
+
+
+def test_a_coupler_that_is_edited_in_place_is_avoided_the_next_time():
+    target, op = grid(3, 3), cirq.CZ(*cirq.LineQubit.range(2))
+    first = tuple(sorted(ca.compile_for(op, target).initial_layout.values()))
+    target.coupler_errors[first] = 0.5
+    assert tuple(sorted(ca.compile_for(op, target).initial_layout.values())) != first

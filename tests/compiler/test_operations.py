@@ -108,9 +108,9 @@ def test_gates_with_all_qubits_coupled(name, limits):
     ("name", "n", "limit"),
     [
         ("less", 16, 157),
-        ("below", 8, 43),
+        ("below", 16, 92),
         ("constant", 8, 47),
-        ("divide", 4, 231),
+        ("divide", 8, 900),
         ("mod_add", 4, 66),
     ],
 )

@@ -51,7 +51,8 @@ def best_nodes(
     The search is swayed by the wires that it places first. A `thorough` one has three starts.
     """
     couplers = tuple(step.wires for step in steps if len(step.wires) == 2)
-    return dict(_searched(couplers, tuple(nodes), frozenset(measured), target, thorough))
+    errors = (*target.calibration.values(), *target.coupler_errors.values())
+    return dict(_searched(couplers, tuple(nodes), frozenset(measured), target, thorough, errors))
 
 
 @functools.lru_cache(maxsize=32)  # one circuit is often compiled with many inputs
@@ -61,6 +62,7 @@ def _searched(
     measured: frozenset[int],
     target: Target,
     thorough: bool,
+    errors: tuple[object, ...],  # only for the cache, since a target's tables can be edited
 ) -> dict[int, int]:
     qubits, calibration = target.qubits, list(map(target.calibration.__getitem__, target.qubits))
     unmoved = {node: node for node in nodes}
