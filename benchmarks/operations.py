@@ -22,7 +22,7 @@ import qiskit
 from common import print_header, print_row
 from libraries import from_pennylane, from_qiskit, from_qrisp, from_qualtran
 from libraries.tasks import Entry, Task, all_tasks, is_right
-from peers import QISKIT_SEEDS
+from peers import QISKIT_SEEDS, coupled_pairs
 
 import cirq_arith as ca
 
@@ -121,7 +121,7 @@ def main(kinds: list[str]) -> None:
     print(*(f"{peer} {importlib.metadata.version(peer)}" for peer in PEERS), sep=", ", end="\n\n")
     targets = [all_coupled(), ca.load_target("willow_pink")]
     # With no error rates, since placing by them takes minutes and saves no gate.
-    pairs = [[targets[1].qubits.index(qubit) for qubit in pair] for pair in targets[1].couplers]
+    pairs = coupled_pairs(targets[1])
     willow = qiskit.transpiler.CouplingMap([*pairs, *(pair[::-1] for pair in pairs)])
     columns = ["Best peer", "Ours", "Ratio"]
     print_header("Operation", "Bits", *columns, *(f"{name}, Willow" for name in columns))

@@ -63,7 +63,7 @@ def by_cirq(op: cirq.Operation, target: ca.Target) -> Outcome:
     return Outcome(list(circuit.all_operations()), first, last, time.process_time() - start)
 
 
-def _pairs(target: ca.Target) -> list[tuple[int, int]]:
+def coupled_pairs(target: ca.Target) -> list[tuple[int, int]]:
     return [tuple(map(target.qubits.index, pair)) for pair in target.couplers]
 
 
@@ -71,7 +71,9 @@ def qiskit_target(target: ca.Target) -> qiskit.transpiler.Target:
     """With the error rates, so that Qiskit can place by calibration too."""
     device, angle = qiskit.transpiler.Target(), qiskit.circuit.Parameter("angle")
     errors = {(i,): target.calibration[q].gate_error for i, q in enumerate(target.qubits)}
-    pairs = dict(zip(_pairs(target), (target.coupler_error(*pair) for pair in target.couplers)))
+    pairs = dict(
+        zip(coupled_pairs(target), (target.coupler_error(*pair) for pair in target.couplers))
+    )
     pairs |= {pair[::-1]: error for pair, error in pairs.items()}
     for gate, rates in [
         (library.RZGate(angle), dict.fromkeys(errors, 0)),
@@ -116,7 +118,7 @@ def by_tket(op: cirq.Operation, target: ca.Target) -> Outcome:
     else:
         steps = [
             passes.FullPeepholeOptimise(),
-            passes.DefaultMappingPass(Architecture(_pairs(target))),
+            passes.DefaultMappingPass(Architecture(coupled_pairs(target))),
             passes.FullPeepholeOptimise(allow_swaps=False),
             passes.AutoRebase({OpType.CZ, OpType.TK1}),
         ]

@@ -136,11 +136,11 @@ class Network:
                 strings = move.applied([*pending.values(), *outputs])
                 pending, outputs = dict(zip(pending, strings)), strings[len(pending) :]
                 steps += move.steps()
-            for index in [i for i, (x, z, _) in pending.items() if (x | z).bit_count() == 1]:
-                string = pending[index]
+            for index, string in list(pending.items()):
+                if (node := string.only_node()) is None:
+                    continue
                 earlier = itertools.islice(pending.values(), list(pending).index(index))
-                node = string.only_node()
-                if node is not None and not any(map(string.anticommutes, earlier)):
+                if not any(map(string.anticommutes, earlier)):
                     del pending[index]
                     angle, axis = np.pi * float(self.turns[index]), string.local_matrix()
                     steps.append(
