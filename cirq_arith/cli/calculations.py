@@ -82,7 +82,7 @@ def calc(args: argparse.Namespace) -> Problem:
     out = formula.register(
         next(x for n in itertools.count() if (x := "out" + "_" * n) not in values)
     )
-    op = formula.added_to(out, args.method, None, fresh=True)
+    op = formula.added_to(out, fresh=True, method=args.method)
     given = ", ".join(f"{name}={_text(value)}" for name, value in numbers.items())
     title = f"With {given}: " * bool(given) + " ".join(args.formula.split())
     loads = {registers[name]: value for name, value in numbers.items()}

@@ -123,7 +123,7 @@ def _formula_study(text: str, method: str, bits: int) -> _Study:
     def answer(*values: int) -> int:
         return cirq.big_endian_bits_to_int(out.encode(formula(**dict(zip(registers, values)))))
 
-    op = formula.added_to(out, method, None, fresh=True)
+    op = formula.added_to(out, fresh=True, method=method)
     return _Study(op, list(registers.values()), [*out], answer)
 
 

@@ -137,7 +137,7 @@ class Formula(Value, Addend):
         return register_for(name, low, high, places)
 
     def added_to(
-        self, a: Qubits, method: str, work: Qubits | None, fresh: bool = False
+        self, a: Qubits, *, fresh: bool = False, method: str = "auto", work: Qubits | None = None
     ) -> cirq.Operation:
         """`Add(a, self)`. With `fresh`, it promises that `a` starts as 0, which saves gates."""
         form, qubits = read_register(a, "a")

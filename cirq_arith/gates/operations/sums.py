@@ -28,7 +28,7 @@ class Addend(abc.ABC):
     """What `Add` takes besides a register or a number. `Formula` is one, from the layer above."""
 
     @abc.abstractmethod
-    def added_to(self, a: Qubits, method: str, work: Qubits | None) -> cirq.Operation:
+    def added_to(self, a: Qubits, *, method: str, work: Qubits | None) -> cirq.Operation:
         """The operation of `Add(a, self)`."""
 
 
@@ -180,7 +180,7 @@ def Add(
     ['fourier', 'cuccaro']
     """
     if isinstance(b, Addend):
-        return b.added_to(a, method, work)
+        return b.added_to(a, method=method, work=work)
     (a_format, a_qubits), (b_slot, b_qubits) = read_register(a, "a"), read_operand(b, "b")
     return AddGate(a_format, b_slot, method=method)._bind_with_work([a_qubits, b_qubits], work)
 
