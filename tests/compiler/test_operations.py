@@ -35,14 +35,16 @@ def assert_runs(case, op, target, before, after):
 
     Native gates put every work qubit in superposition at once, so no state is sparse.
     """
-    if ca.resources(case.op).qubits <= 12:
+    if (qubits := ca.resources(case.op).qubits) <= 12:
         return assert_maps(op, target, before, after)
     count, start = len(case.qubits), int(abs(before).argmax())
     bits = cirq.big_endian_int_to_bits(start, bit_count=count)
     loads = [cirq.X(qubit) for qubit, bit in zip(case.qubits, bits) if bit]
     circuit = cirq.Circuit(loads, op, cirq.measure(*case.qubits, key="all"))
     sampler = ca.LocalSampler(target, method="wide", noise_scale=0, seed=0, objective="gates")
-    assert sampler.run(circuit, repetitions=4).histogram(key="all") == {abs(after).argmax(): 4}
+    compiled = sampler.compile(circuit)
+    assert compiled.cost.qubits <= qubits
+    assert sampler.run(compiled, repetitions=4).histogram(key="all") == {abs(after).argmax(): 4}
 
 
 @pytest.mark.parametrize("case", CASES_BY_MEANING, ids=lambda case: case.name)
@@ -53,7 +55,7 @@ def test_on_ions(case):
 
 @pytest.mark.parametrize(
     "case",
-    [c for c in CASES_BY_MEANING if "cuccaro" in c.name and "ModMultiply" not in c.name][::3],
+    [case for case in CASES_BY_MEANING if "cuccaro" in case.name][::2],
     ids=lambda case: case.name,
 )
 def test_inverted_on_a_grid(case):
@@ -111,7 +113,7 @@ def test_gates_with_all_qubits_coupled(name, limits):
         ("below", 16, 92),
         ("constant", 8, 47),
         ("divide", 8, 900),
-        ("mod_add", 4, 66),
+        ("mod_add", 8, 200),
     ],
 )
 def test_gates_on_willow(name, n, limit):

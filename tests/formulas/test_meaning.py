@@ -120,18 +120,14 @@ def test_documented_results(text, values, expected):
     assert on_bits(op, {out: 0, a: values[0], b: values[1]}) == [expected, *values]
 
 
-def wide_formula(n):
-    a, b, c = registers(f"s{n} u{n} s{n}.8")
-    formula = ca.Formula("min(a*b + c, abs(a) // (b + 1)) if a < c else a % 1000", a=a, b=b, c=c)
-    out = formula.register("out")
-    return ca.Add(out, formula, method="gidney"), out, a, b, c
-
-
 def test_wide_registers_are_built_from_the_structure():
-    assert 64**2 < ca.resources(wide_formula(64)[0]).toffolis < 8 * 64**2
-    (op, out, a, b, c), chance = wide_formula(32), random.Random(0)
-    p, q, r = -chance.getrandbits(31), chance.getrandbits(15), Fraction(chance.getrandbits(30), 256)
+    a, b, c = registers("s64 u64 s64.8")
+    formula = ca.Formula("min(a*b + c, abs(a) // (b + 1)) if a < c else a % 1000", a=a, b=b, c=c)
+    out, chance = formula.register("out"), random.Random(0)
+    op = ca.Add(out, formula, method="gidney")
+    p, q, r = -chance.getrandbits(63), chance.getrandbits(30), Fraction(chance.getrandbits(60), 256)
     assert on_bits(op, {out: 0, a: p, b: q, c: r}) == [min(p * q + r, abs(p) // (q + 1)), p, q, r]
+    assert 64**2 < ca.resources(op).toffolis < 8 * 64**2
 
 
 def test_a_value_is_computed_once_and_work_qubits_are_reused():
@@ -155,18 +151,13 @@ def test_a_small_polynomial_is_one_fourier_operation():
 
 
 @pytest.mark.parametrize(
-    ("text", "bits", "target", "method", "limit"),
-    [
-        ("x*y == 15", 3, "ionq_forte", "auto", 200),
-        ("x*y == 143", 4, "ionq_forte", "auto", 375),
-        ("x*x + y*y < 20", 3, "ionq_forte", "auto", 220),
-        ("x*y == 15", 3, "willow_pink", "cuccaro", 460),
-    ],
+    ("text", "bits", "on_forte", "on_willow"),
+    [("x*y == 15", 3, 200, 460), ("x*y == 143", 4, 375, None), ("x*x + y*y < 20", 3, 220, None)],
 )
-def test_gate_counts(text, bits, target, method, limit):
-    formula = ca.Formula(text, x=ca.Register("x", bits), y=ca.Register("y", bits))
-    op = ca.PhaseOracle(formula, method=method)
-    assert ca.compile_for(op, target).cost.two_qubit_gates <= limit
+def test_gate_counts(text, bits, on_forte, on_willow):
+    op = ca.PhaseOracle(ca.Formula(text, x=ca.Register("x", bits), y=ca.Register("y", bits)))
+    assert ca.compile_for(op, "ionq_forte").cost.two_qubit_gates <= on_forte
+    assert not on_willow or ca.compile_for(op, "willow_pink").cost.two_qubit_gates <= on_willow
 
 
 @pytest.mark.parametrize("text", ["x*y == 2 or x < y", "x >= y", "x + y != 9"])
@@ -194,3 +185,12 @@ def test_names_may_be_qubits_and_may_clash_with_ours():
     op = ca.Add(q[3], formula)
     assert op.qubits == (q[3], *q[:3])
     assert cirq.Circuit(op).final_state_vector()[0b0001] == 1
+
+
+def test_a_fresh_result_takes_fewer_gates():
+    a, b, out = registers("u3 u3 u6")
+    formula = ca.Formula("a*b + 1", a=a, b=b)
+    assert formula.added_to(out) == ca.Add(out, formula)
+    fresh, plain = (formula.added_to(out, fresh=x, method="gidney") for x in (True, False))
+    assert on_bits(fresh, {out: 0, a: 7, b: 6}) == [43, 7, 6]
+    assert ca.resources(fresh).toffolis < ca.resources(plain).toffolis
