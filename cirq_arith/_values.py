@@ -10,6 +10,8 @@ from typing import Any, ClassVar, Self, TypeAlias
 
 import numpy as np
 
+from cirq_arith._floats import Typed, as_typed
+
 Number: TypeAlias = int | float | Fraction | decimal.Decimal | np.integer | np.floating
 Exact: TypeAlias = int | Fraction
 
@@ -25,17 +27,22 @@ def is_number(value: object) -> bool:
 
 
 def exact(value: Any) -> Exact:
-    """The number with no rounding: an int where it is whole, else a Fraction."""
+    """The number with no rounding, and a float as it was typed: an int, or else a Fraction."""
     if not is_number(value):
         raise TypeError(f"Expected a real number, not {value!r}.")
-    if isinstance(value, np.generic | np.ndarray):
-        value = value.item()
-    if isinstance(value, numbers.Rational):
+    value = value[()] if isinstance(value, np.ndarray) else value
+    if isinstance(value, Typed):
+        ratio: Fraction = value
+    elif isinstance(value, numbers.Integral | np.bool_):
+        return int(value)
+    elif isinstance(value, numbers.Rational):
         ratio = Fraction(int(value.numerator), int(value.denominator))
-    elif math.isfinite(value):
-        ratio = Fraction(value if isinstance(value, decimal.Decimal) else float(value))
-    else:
+    elif not math.isfinite(value):
         raise ValueError(f"Expected a finite number, not {value!r}.")
+    elif isinstance(value, decimal.Decimal):
+        ratio = Fraction(value)
+    else:
+        ratio = as_typed(value if isinstance(value, np.float32 | np.float16) else float(value))
     return ratio.numerator if ratio.denominator == 1 else ratio
 
 

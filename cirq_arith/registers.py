@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias, overload
@@ -13,6 +14,7 @@ import cirq
 import numpy as np
 import sympy
 
+from cirq_arith._floats import in_binary
 from cirq_arith._values import (
     Exact,
     Number,
@@ -154,7 +156,7 @@ class Register(Value, Sequence[cirq.Qid]):
             ValueError: If the register cannot hold `value` exactly.
         """
         _refuse_symbol(value, f"Register {self.name!r}")
-        number, form = exact(value), self._format
+        number, form = in_binary(exact(value), self.fraction_bits), self._format
         refusal = f"Register {self.name!r} cannot hold {number_text(number)}"
         steps = number * 2**self.fraction_bits
         if steps.denominator != 1:
@@ -316,6 +318,10 @@ def result_register(
     places = 0
     for x, weight in paired(xs, weights):
         first, second = read_operand(x, "xs")[0], read_operand(weight, "weights")[0]
+        if binary_places(step := step_of(first) * step_of(second)) is None:
+            first, second = in_binary((first, second))
+            if binary_places(step_of(first) * step_of(second)) is not None:
+                warn_of_floats(name, step)
         corners = [p * q for p in value_range(first) for q in value_range(second)]
         low, high = low + min(corners), high + max(corners)
         step = step_of(first) * step_of(second)
@@ -326,6 +332,16 @@ def result_register(
             )
         places = max(places, needed)
     return register_for(name, low, high, places)
+
+
+def warn_of_floats(name: str, step: Exact) -> None:
+    """Says that a register is sized for the binary values of floats, not for what was typed."""
+    warnings.warn(
+        f"No register holds multiples of {number_text(step)} exactly, so {name!r} is sized for all "
+        "binary digits of the nearest floats. For a narrower one, round the numbers to multiples "
+        "of 1/2, 1/4 and so on.",
+        stacklevel=3,
+    )
 
 
 def register_for(name: str, low: Exact, high: Exact, fraction_bits: int) -> Register:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import re
 from fractions import Fraction
+from typing import Any
 
 from cirq_arith.cli import arithmetic, export, numbers, run
 
@@ -33,7 +34,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     parser.add_argument("formula", metavar="FORMULA", help="an expression, in quotes")
     parser.add_argument(
         "values",
-        type=_assignment,
+        action=_Assignments,
         nargs="+",
         metavar="NAME=VALUE",
         help="a number to load into a register, or a table as numbers separated by commas",
@@ -48,10 +49,23 @@ def register(commands: argparse._SubParsersAction) -> None:
     numbers.accept_negative_numbers(parser, re.compile(r"-[^-]"))  # as in "-x*y"
 
 
-def _assignment(text: str) -> tuple[str, Fraction | list[Fraction]]:
-    name, equals, value = (part.strip() for part in text.partition("="))
-    if not equals or not name.isidentifier():
-        raise argparse.ArgumentTypeError(
-            f"{text!r:.40} is not of the form x=3. Put the formula in quotes, and then the values"
-        )
-    return name, numbers.vector(value.removesuffix(",")) if "," in value else numbers.number(value)
+class _Assignments(argparse.Action):
+    """Reads the values from all words at once, since spaces may fall anywhere between them."""
+
+    def __call__(self, _: Any, namespace: argparse.Namespace, words: Any, __: Any = None) -> None:
+        start, *rest = re.split(r"(?<![^\s,;])([^\s=,;]+)\s*=", " ".join(words))
+        try:
+            if start.strip() or not all(map(str.isidentifier, rest[::2])):
+                raise argparse.ArgumentTypeError(
+                    f"{' '.join(words)!r:.40} is not of the form x=3. Put the formula in quotes, "
+                    "and then the values"
+                )
+            setattr(namespace, self.dest, list(zip(rest[::2], map(_value, rest[1::2]))))
+        except argparse.ArgumentTypeError as error:
+            raise argparse.ArgumentError(self, str(error)) from None
+
+
+def _value(text: str) -> Fraction | list[Fraction]:
+    text = text.strip().removesuffix(";")
+    is_list = "," in text or text.startswith("[")
+    return numbers.vector(text.removesuffix(",")) if is_list else numbers.number(text)

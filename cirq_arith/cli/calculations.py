@@ -13,7 +13,8 @@ from cirq_arith import gates
 from cirq_arith._values import Exact, binary_places, exact, number_text
 from cirq_arith.cli.problem import Problem
 from cirq_arith.formulas import Formula
-from cirq_arith.formulas.reading import free_names
+from cirq_arith.formulas.spelling import folded
+from cirq_arith.formulas.text import Text
 from cirq_arith.registers import Register, register_for, result_register
 
 MAX_VALUES = 64
@@ -71,13 +72,22 @@ def mean(args: argparse.Namespace) -> Problem:
 
 def calc(args: argparse.Namespace) -> Problem:
     """A formula, into a fresh register."""
-    values, used = dict(args.values), free_names(args.formula)
+    text = Text(args.formula, dict(args.values))
+    values, used, tables = dict(args.values), text.names(), text.tables()
     if len(values) < len(args.values):
         raise ValueError("A name has two values. Give each name once.")
+    for name, value in args.values:
+        if isinstance(value, list) and folded(name) in used and folded(name) not in tables:
+            if len(value) > 1:
+                raise ValueError(
+                    f"{name} has {len(value)} numbers, so it is a table and needs an index, as in "
+                    f"{name}[i]. For one number, write a decimal with a point, as in 0.5."
+                )
+            (values[name],) = value  # its comma only came before the next name
     numbers = {name: value for name, value in values.items() if not isinstance(value, list)}
     registers = {name: _operand(name, value, args) for name, value in numbers.items()}
     formula = Formula(args.formula, **(values | registers))
-    if unused := [name for name in values if name not in used]:
+    if unused := [name for name in values if folded(name) not in used]:
         raise ValueError(f"The formula has no {unused[0]}. Leave that value out.")
     out = formula.register(
         next(x for n in itertools.count() if (x := "out" + "_" * n) not in values)

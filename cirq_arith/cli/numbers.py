@@ -11,6 +11,7 @@ MAX_BITS = 4096
 _WHOLE = r"(0x[0-9a-f_]+|0b[01_]+|0o[0-7_]+)"
 _DECIMAL = r"(\d[\d_]*(\.\d*|/\d+)?|\.\d+)"
 _NEGATIVE = re.compile(r"-\.?\d")
+_DASHES = dict.fromkeys(map(ord, "\N{MINUS SIGN}\N{EN DASH}\N{EM DASH}"), "-")
 
 
 def accept_negative_numbers(parser: argparse.ArgumentParser, start: re.Pattern = _NEGATIVE) -> None:
@@ -20,7 +21,7 @@ def accept_negative_numbers(parser: argparse.ArgumentParser, start: re.Pattern =
 
 def number(text: str) -> Fraction:
     """Reads 21, -3, 0b10101, 0x15, 2.75 or 3/8, exactly."""
-    typed = text.strip().lower()
+    typed = text.strip().lower().translate(_DASHES)
     try:
         if re.fullmatch(f"[+-]?{_WHOLE}", typed):
             value = Fraction(int(typed, 0))
@@ -31,7 +32,7 @@ def number(text: str) -> Fraction:
     except (ValueError, ZeroDivisionError):
         raise argparse.ArgumentTypeError(
             f"{text!r:.40} is not a number of up to {MAX_BITS} bits, such as 21, -3, 0b10101, "
-            "0x15, 2.75 or 3/8"
+            "0x15, 2.75 or 3/8" + ". Write a decimal with a point" * ("," in text)
         ) from None
     if max(value.numerator.bit_length(), value.denominator.bit_length()) > MAX_BITS:
         raise argparse.ArgumentTypeError(f"{text:.20}... has more than {MAX_BITS} bits, the limit")
@@ -44,7 +45,9 @@ def number(text: str) -> Fraction:
 
 
 def vector(text: str) -> list[Fraction]:
-    """Reads numbers separated by commas."""
+    """Reads numbers separated by commas, in brackets or not."""
+    if (text := text.strip())[:1] + text[-1:] in ("[]", "()"):
+        text = text[1:-1].strip().removesuffix(",")
     return [number(item) for item in text.split(",")]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -44,7 +45,7 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     parser.set_defaults(handler=_run)
     names = _list_of("a name", lambda text: [text])
-    numbers = _list_of("a number such as 0.001 or 1e-3", lambda text: [float(text)])
+    numbers = _list_of("a number such as 0.001 or 1e-3", _rates)
     widths = _list_of("a whole number or a range such as 2-8", _widths)
     cutoffs = _list_of("a whole number, a range such as 2-8, or 'full'", _cutoffs)
 
@@ -121,6 +122,12 @@ def _list_of(expected: str, parse: Callable[[str], list]) -> Callable[[str], lis
         return values
 
     return parse_list
+
+
+def _rates(text: str) -> list[float]:
+    if re.match(r"0\d", text):  # the end of 0,001, which would pass for a rate of 1
+        raise argparse.ArgumentTypeError("write a decimal with a point, as in 0.001")
+    return [float(text)]
 
 
 def _widths(text: str) -> list[int]:

@@ -159,8 +159,8 @@ def _read(
 ) -> tuple[BlockCircuit, dict[cirq.Operation, str]]:
     """The circuit as blocks on numbered wires, if it fits, and the methods that were chosen."""
     # Reading a circuit that is far too wide could take long, so it is measured first.
-    own, work = len(circuit.all_qubits()), work_qubits(circuit.all_operations())
-    _require_fit(own, 0, work, target)
+    _require_fit(own := len(circuit.all_qubits()), 0, 0, target)
+    _require_fit(own, 0, work := work_qubits(circuit.all_operations()), target)
     deferred = Deferred(circuit)
     _require_fit(own, len(deferred.fresh), work, target)
     spare = usable_qubits(target) - own - len(deferred.fresh)
@@ -250,4 +250,4 @@ def _assemble(
     overlap = len({q for op in ops for q in op.qubits}) < sum(len(op.qubits) for op in ops)
     ending = [ops[:-1], ops[-1:]] if overlap else [ops] * bool(ops)
     native = cirq.Circuit.from_moments(*origin.moments, *ending)
-    return CompiledCircuit(native, start, end, target, cost_of(native, len(qubits), target), origin)
+    return CompiledCircuit(native, start, end, target, cost_of(native, target), origin)

@@ -17,7 +17,7 @@ class Cost:
     """The size of a compiled circuit.
 
     Attributes:
-        qubits: Device qubits in use, work qubits included.
+        qubits: Device qubits that have a gate or a measurement, work qubits included.
         one_qubit_gates: One-qubit gates, without Z rotations that the device does in software.
             At IonQ, each is one pulse.
         two_qubit_gates: Entanglers.
@@ -54,7 +54,7 @@ def _read(moment: cirq.Moment) -> list[cirq.Qid]:
     return [q for op in moment if isinstance(op.gate, cirq.MeasurementGate) for q in op.qubits]
 
 
-def cost_of(circuit: cirq.AbstractCircuit, qubits: int, target: Target) -> Cost:
+def cost_of(circuit: cirq.AbstractCircuit, target: Target) -> Cost:
     """The cost of a circuit of native gates, with its measurements at the end."""
     errors: list[float] = []
     gates, layers, duration, decay = [0, 0, 0], 0, 0.0, 0.0
@@ -80,4 +80,4 @@ def cost_of(circuit: cirq.AbstractCircuit, qubits: int, target: Target) -> Cost:
             decay += started[qubit] * waits[qubit][1]
         layers += any(len(op.qubits) == 2 and not cirq.is_measurement(op) for op in moment)
     success = math.prod(1 - error for error in errors) * math.exp(-decay)
-    return Cost(qubits, gates[1], gates[2], len(circuit), layers, duration, success)
+    return Cost(len(circuit.all_qubits()), gates[1], gates[2], len(circuit), layers, duration, success)

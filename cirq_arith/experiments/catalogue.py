@@ -12,7 +12,7 @@ import cirq
 from cirq_arith import gates
 from cirq_arith.experiments.workloads import Inputs, Workload
 from cirq_arith.formulas import Formula
-from cirq_arith.formulas.reading import free_names
+from cirq_arith.formulas.text import Text
 from cirq_arith.registers import Register
 
 FORMULA_PREFIX = "formula:"
@@ -112,7 +112,7 @@ def _study(name: str, method: str, n: int) -> _Study:
 
 
 def _formula_study(text: str, method: str, bits: int) -> _Study:
-    registers = {name: Register(name, bits) for name in free_names(text)}
+    registers = {name: Register(name, bits) for name in Text(text).names()}
     if not registers:
         raise ValueError(
             f"The formula {text} has no names, so no inputs. Write one such as x*y + 1."

@@ -26,7 +26,7 @@ from cirq_arith.experiments.own import (
 )
 from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
 from cirq_arith.experiments.workloads import INPUTS, METHODS, Inputs, Workload, size_of
-from cirq_arith.formulas.reading import free_names
+from cirq_arith.formulas.text import Text
 from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, load_target
 
@@ -83,7 +83,7 @@ def list_workloads(
 
 
 def _formula_name(text: Any) -> str:
-    free_names(text)  # which refuses what is not an expression
+    Text(text)  # which refuses what is not an expression
     return FORMULA_PREFIX + " ".join(text.split())
 
 

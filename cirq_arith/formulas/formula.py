@@ -9,6 +9,7 @@ from typing import Any, Self
 import cirq
 import numpy as np
 
+from cirq_arith._floats import in_binary
 from cirq_arith._values import (
     Exact,
     Value,
@@ -20,11 +21,13 @@ from cirq_arith._values import (
     number_text,
 )
 from cirq_arith.formulas.gates import FormulaAddGate, Names, PhaseOracleGate, value_of
-from cirq_arith.formulas.reading import Meaning, free_names
+from cirq_arith.formulas.reading import Meaning
+from cirq_arith.formulas.spelling import folded
+from cirq_arith.formulas.text import Text
 from cirq_arith.formulas.tree import evaluated
 from cirq_arith.gates.operations.lookup import as_table
 from cirq_arith.gates.operations.sums import Addend
-from cirq_arith.registers import Decoded, Qubits, Register, read_register, register_for
+from cirq_arith.registers import (Decoded, Qubits, Register, read_register, register_for, warn_of_floats)
 
 _MOST_LISTED_BITS = 16
 
@@ -73,14 +76,14 @@ class Formula(Value, Addend):
     """
 
     def __init__(self, text: str, /, **names: Any) -> None:
-        used = set(free_names(text))
+        used = set(Text(text, names).names())
         self._text, self._given = text, {name: _given(name, x) for name, x in names.items()}
         meanings: dict[str, Meaning] = {
             name: x.format if isinstance(x, Register) else x for name, x in self._given.items()
         }
-        if not used <= meanings.keys():  # with every name to suggest from
+        if not used <= set(map(folded, meanings)):  # with every name to suggest from
             value_of(text, tuple(meanings.items()))
-        self._names: Names = tuple((name, x) for name, x in meanings.items() if name in used)
+        self._names: Names = tuple(pair for pair in meanings.items() if folded(pair[0]) in used)
         self._value = value_of(text, self._names)
         owners: dict[cirq.Qid, str] = {}
         for name, register in self.registers.items():
@@ -105,15 +108,14 @@ class Formula(Value, Addend):
     def __call__(self, /, **values: Any) -> Decoded:
         """The classical value, given one for each register: an int, or else a Fraction."""
         registers = self.registers
-        allowed = {name for name, x in self._given.items() if isinstance(x, Register)}
-        if not registers.keys() <= values.keys() <= allowed:
+        allowed = {folded(name): name for name, x in self._given.items() if isinstance(x, Register)}
+        count, values = len(values), {allowed.get(folded(n), n): x for n, x in values.items()}
+        if len(values) < count or not registers.keys() <= values.keys() <= {*allowed.values()}:
             raise TypeError(
                 f"Give a value for each of {', '.join(registers) or 'no names'}, by name, not for "
                 f"{', '.join(values) or 'none'}."
             )
-        for name, register in registers.items():
-            register.encode(values[name])
-        steps = [exact(values[name]) // x.format.step for name, x in registers.items()]
+        steps = [x.decode(x.encode(values[name])) // x.format.step for name, x in registers.items()]
         return exact(int(evaluated(self._value.node, steps).item()) * self._value.unit)
 
     def register(self, name: str) -> Register:
@@ -122,11 +124,15 @@ class Formula(Value, Addend):
         Past 16 input qubits it goes by the ranges of the parts, which may leave a bit to spare.
         """
         node, unit = self._value
+        if binary_places(typed := abs(unit)) is None:
+            node, unit = value_of(self._text, in_binary(self._names))
         if (places := binary_places(unit)) is None:
             raise ValueError(
-                f"No register holds multiples of {number_text(abs(unit))} exactly. Round the "
+                f"No register holds multiples of {number_text(typed)} exactly. Round the "
                 "formula with // 1, or use only multiples of 1/2, 1/4 and so on."
             )
+        if abs(unit) != typed:
+            warn_of_floats(name, typed)
         ends: Iterable[int] = node.low, node.high
         forms = [register.format for register in self.registers.values()]
         if sum(form.width for form in forms) <= _MOST_LISTED_BITS:

@@ -110,6 +110,9 @@ class FormulaAddGate(_FormulaGate):
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
         if self._value.unit % self.out.step:
+            self._hold_floats()
+            del self.__dict__["_value"]
+        if self._value.unit % self.out.step:
             raise ValueError(self._too_fine(abs(self._value.unit)))
 
     def _operands(self) -> dict[str, Slot]:
@@ -127,6 +130,9 @@ class FormulaAddGate(_FormulaGate):
 
     def _weight(self) -> int:
         return int(self._value.unit / self.out.step)
+
+    def _period(self) -> int | None:
+        return None if self.fresh else self._period_of_adding(self._weight())
 
     def _result(self, *values: Any) -> np.ndarray:
         size = 1 << self.out.width
@@ -158,12 +164,15 @@ class PhaseOracleGate(_FormulaGate):
     def _formula(self) -> str:
         return self._shown()
 
+    def _period(self) -> int:
+        return 2
+
     def _result(self, *values: Any) -> np.ndarray:
         return np.where(evaluated(self._value.node, values) != 0, -1, 1)
 
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
         if (active := self._active(args)) is None:
-            return NotImplemented
+            return super()._apply_unitary_(args)
         values = self._steps()
         signs = np.broadcast_to(self._result(*values), [value.size for value in values])
         own = sum(self._widths())

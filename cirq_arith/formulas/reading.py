@@ -7,23 +7,22 @@ import decimal
 import difflib
 import functools
 import itertools
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NoReturn, TypeAlias
 
 from cirq_arith._values import Exact, binary_places, number_text
 from cirq_arith.formulas.numbers import Arithmetic, Scaled
+from cirq_arith.formulas.spelling import clash, folded
+from cirq_arith.formulas.text import Text
 from cirq_arith.formulas.tree import MAX_BITS, MAX_DEPTH, TooLargeError, require_width, too_deep
 from cirq_arith.registers import NumberFormat
 
-MAX_LENGTH = 4000
 FUNCTIONS = ("abs", "min", "max", "isqrt")
 
 Meaning: TypeAlias = NumberFormat | Exact | tuple[Exact, ...]
 """What a name stands for: a register, a number or a table."""
 
-_SHOWN = 70  # characters of the text in a message
 _BITWISE = "Bitwise operators are not supported. For conditions, write and, or and not."
 _REFUSALS: dict[type, str] = {
     ast.Attribute: "A formula has no attributes. Write names and functions bare, as in isqrt(x).",
@@ -33,7 +32,17 @@ _REFUSALS: dict[type, str] = {
     ast.Invert: _BITWISE,
     **dict.fromkeys([ast.In, ast.NotIn], "Write a test for several values as x == 1 or x == 2."),
     **dict.fromkeys([ast.Is, ast.IsNot], "Compare numbers with == or !=."),
-    **dict.fromkeys([ast.List, ast.Tuple], "A list needs an index, as in [3, 1, 4][x]."),
+    **dict.fromkeys(
+        [ast.List, ast.Tuple], "A list needs an index, as in [3, 1, 4][x]. To group, write (x + 1)."
+    ),
+    ast.Set: "Group with round brackets.",
+}
+_NO_FUNCTIONS = {
+    **{name: f"Write {name} in lower case." for name in FUNCTIONS},
+    "mod": "For a remainder, write x % n.",
+    "pow": "For a power, write x**2.",
+    "sqrt": "isqrt is the root, rounded down.",
+    **dict.fromkeys(["floor", "int"], "To round down, write x // 1."),
 }
 _UNKNOWN = (
     "This is not arithmetic. A formula has numbers, names, + - * ** / // % << >>, comparisons, "
@@ -41,72 +50,19 @@ _UNKNOWN = (
 )
 
 
-class _Text:
-    """A formula's text on one line, and its syntax."""
-
-    def __init__(self, text: str) -> None:
-        if not isinstance(text, str):
-            raise TypeError(f"A formula is text, such as 'x*y + 1', not a {type(text).__name__}.")
-        if len(text) > MAX_LENGTH:
-            raise ValueError(
-                f"The formula has {len(text):,} characters, and the limit is {MAX_LENGTH:,}. "
-                "Give long lists and numbers by name, or split it."
-            )
-        self.line = " ".join(text.split())
-        if not self.line:
-            raise ValueError("The formula is empty. Write an expression, such as 'x*y + 1'.")
-        for place, character in enumerate(self.line):
-            if not character.isprintable() or character in "#'\"":
-                self.refuse_at(
-                    place, place + 1, f"A formula cannot hold {character!a}. Take it out."
-                )
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                self.syntax = ast.parse(self.line, mode="eval").body
-        except SyntaxError as error:
-            place = (error.offset or len(self.line) + 1) - 1
-            hint = " To compare, write ==." * (self.line[place : place + 1] == "=")
-            problem = (
-                f"This is not a Python expression: {error.msg.partition(';')[0].rstrip('.')}.{hint}"
-            )
-            self.refuse_at(
-                place, place + 1, too_deep() if "too many nested" in error.msg else problem
-            )
-        except (RecursionError, MemoryError):
-            self.refuse_at(0, 1, too_deep())
-
-    def span(self, node: ast.expr) -> tuple[int, int]:
-        """Where a node starts and ends. `ast` counts bytes."""
-        start, end = (
-            len(self.line.encode()[:at].decode()) for at in (node.col_offset, node.end_col_offset)
-        )
-        return start, end
-
-    def refuse_at(self, start: int, end: int, problem: str) -> NoReturn:
-        """Raises a `ValueError` that shows the place."""
-        first = max(0, min(start - _SHOWN // 2, len(self.line) - _SHOWN))
-        shown = "".join(c if c.isprintable() else "?" for c in self.line[first : first + _SHOWN])
-        marks = " " * (start - first) + "^" * max(1, min(end, first + _SHOWN) - start)
-        raise ValueError(f"{problem}\n    {shown}\n    {marks}") from None
-
-
-def free_names(text: str) -> list[str]:
-    """The names in a formula other than those of functions, in the order in which they appear."""
-    nodes = list(ast.walk(_Text(text).syntax))
-    called = {node.func for node in nodes if isinstance(node, ast.Call)}
-    names = [node for node in nodes if isinstance(node, ast.Name) and node not in called]
-    return list(dict.fromkeys(name.id for name in sorted(names, key=lambda name: name.col_offset)))
-
-
 def read(text: str, names: Mapping[str, Meaning]) -> Scaled:
     """The formula's value. Registers are numbered in the order of `names`."""
-    return _Reader(_Text(text), names).whole()
+    return _Reader(Text(text, names), names).whole()
 
 
 class _Reader:
-    def __init__(self, text: _Text, names: Mapping[str, Meaning]) -> None:
-        self._text, self._names, self._do = text, names, Arithmetic()
-        self._registers = [name for name, x in names.items() if isinstance(x, NumberFormat)]
+    def __init__(self, text: Text, names: Mapping[str, Meaning]) -> None:
+        self._text, self._do = text, Arithmetic()
+        self._names = {folded(name): meaning for name, meaning in names.items()}
+        for first, second in itertools.pairwise(sorted(names, key=folded)):
+            if folded(first) == folded(second):
+                raise ValueError(clash(first, second))
+        self._registers = [name for name, x in self._names.items() if isinstance(x, NumberFormat)]
 
     def whole(self) -> Scaled:
         return self._value(self._text.syntax, 0)
@@ -155,14 +111,15 @@ class _Reader:
             case ast.Subscript(table, index):
                 entries = self._table(table, depth)
                 return do.entry(entries, self._whole(index, value(index), "An index"))
+            case ast.Tuple() if hint := self._text.comma_hint(node):
+                self._refuse(node, hint)
         self._refuse(node, _REFUSALS.get(type(getattr(node, "op", node)), _UNKNOWN))
 
     def _literal(self, node: ast.Constant) -> Exact:
         if isinstance(node.value, int):
             return int(node.value)
-        start, end = self._text.span(node)
         try:
-            typed = decimal.Decimal(self._text.line[start:end])  # so that 0.1 is a tenth
+            typed = decimal.Decimal(self._text.python(node))  # so that 0.1 is a tenth
             require_width(abs(typed.adjusted()))
         except decimal.InvalidOperation:
             require_width(MAX_BITS + 1)
@@ -289,15 +246,13 @@ class _Reader:
         if isinstance(node.func, ast.Attribute):
             self._refuse(node.func, _REFUSALS[ast.Attribute])
         if not isinstance(node.func, ast.Name) or node.func.id not in FUNCTIONS:
-            self._refuse(
-                node.func, f"A formula can call only {', '.join(FUNCTIONS)}. To multiply, write *."
-            )
+            instead = _NO_FUNCTIONS.get(getattr(node.func, "id", "").lower(), "To multiply, write *.")
+            self._refuse(node.func, f"A formula can call only {', '.join(FUNCTIONS)}. {instead}")
         name, do = node.func.id, self._do
         takes_many = name in ("min", "max")
         if node.keywords or not node.args or (len(node.args) > 1) != takes_many:
-            self._refuse(
-                node, f"{name} takes {'two or more numbers' if takes_many else 'one number'}."
-            )
+            problem = f"{name} takes {'two or more numbers' if takes_many else 'one number'}."
+            self._refuse(node, f"{problem} {self._text.comma_hint(node) or ''}".rstrip())
         values = [self._value(argument, depth) for argument in node.args]
         if takes_many:
             while len(values) > 1:  # in pairs, so that many stay shallow

@@ -7,13 +7,13 @@ import functools
 import itertools
 import math
 from collections.abc import Sequence
-from types import NotImplementedType
 from typing import Any
 
 import attrs
 import cirq
 import numpy as np
 
+from cirq_arith._floats import in_binary
 from cirq_arith._values import Exact, binary_places, number_text
 from cirq_arith.gates.base import RegisterGate, Wires
 from cirq_arith.registers import NumberFormat, Qubits, Register, as_qubits
@@ -45,11 +45,33 @@ class ArithmeticGate(RegisterGate):
         """Whether `_result` is the whole truth about the unitary."""
         return True
 
+    def _simulates_whole(self) -> bool:
+        return self._is_permutation()
+
+    def _period(self) -> int | None:
+        """A number of turns after which the exact gate has changed nothing, if one is known."""
+        return None
+
+    def _cancels_in(self, times: int) -> bool:
+        period = self._period() if self._is_permutation() else None
+        return times == 0 or (period is not None and times % period == 0)
+
+    def _period_of_adding(self, *weights: Exact) -> int:
+        """`_period`, where multiples of these weights are added to the first register."""
+        size = 1 << self._out.width
+        return size // math.gcd(size, *map(int, weights))
+
     @functools.cached_property
     def _out(self) -> NumberFormat:
         out = next(iter(self._operands().values()))
         assert isinstance(out, NumberFormat)
         return out
+
+    def _hold_floats(self) -> None:
+        """Gives each float its binary value, if the first register has fraction bits for that."""
+        for field in attrs.fields(type(self)):
+            value = in_binary(getattr(self, field.name), self._out.fraction_bits)
+            object.__setattr__(self, field.name, value)
 
     def _too_fine(self, step: Exact) -> str:
         name, places = next(iter(self._operands())), binary_places(step)
@@ -86,9 +108,9 @@ class ArithmeticGate(RegisterGate):
             for slot, grid in zip(self._operands().values(), grids)
         ]
 
-    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray | NotImplementedType:
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
         if not self._is_permutation() or (active := self._active(args)) is None:
-            return NotImplemented
+            return super()._apply_unitary_(args)
         values = self._steps()
         sizes = [1 << width for width in self._widths()]
         # Only the first registers change, so the basis state keeps its column.

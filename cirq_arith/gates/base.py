@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NamedTuple, TypeAlias
 
 import attrs
 import cirq
+import numpy as np
 
 from cirq_arith._values import (
     Exact,
@@ -73,6 +74,11 @@ def swap(first: cirq.Qid, second: cirq.Qid, *controls: cirq.Qid) -> Iterator[cir
         yield cirq.SWAP(first, second)
 
 
+def work_manager() -> cirq.QubitManager:
+    """A qubit manager that hands the same work qubits to one operation after another."""
+    return cirq.GreedyQubitManager(prefix="_ancilla", maximize_reuse=True)
+
+
 def undone(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
     """The inverse of `operations`, in which H stays H rather than H**-1, and so on."""
     return [op if (inverse := op**-1) == op else inverse for op in reversed(list(operations))]
@@ -109,7 +115,9 @@ class InvertibleGate(Value, cirq.Gate):
     def _inverted(self) -> InvertibleGate:
         return attrs.evolve(self, inverse=not self.inverse)
 
-    def __pow__(self, exponent: Any) -> InvertibleGate:
+    def __pow__(self, exponent: Any) -> cirq.Gate:
+        if exponent == 0:
+            return cirq.IdentityGate(qid_shape=self._qid_shape_())
         if exponent == 1:
             return self
         return self._inverted() if exponent == -1 else NotImplemented
@@ -205,7 +213,7 @@ class RegisterGate(InvertibleGate):
             seen.add(qubit)
         return self.on(*qubits)
 
-    def __pow__(self, exponent: Any) -> InvertibleGate:
+    def __pow__(self, exponent: Any) -> cirq.Gate:
         if not is_number(exponent) or exponent % 1 or abs(exponent) == 1:
             return super().__pow__(exponent)
         base = self._inverted() if exponent < 0 else self
@@ -216,6 +224,36 @@ class RegisterGate(InvertibleGate):
         """The gate that does what this one does in `times` turns."""
         bare = attrs.evolve(self, control_values=())
         return RepeatedGate(bare, times, control_values=self.control_values)
+
+    def _cancels_in(self, times: int) -> bool:
+        """Whether so many turns of the gate are known to change nothing."""
+        return times == 0
+
+    def _simulates_whole(self) -> bool:
+        """Whether `_apply_unitary_` has a quicker way than gate by gate."""
+        return False
+
+    def _act_on_(self, sim_state: cirq.SimulationStateBase, qubits: Wires) -> Any:
+        # Part by part, qubits that stay apart are never joined in one of Cirq's state vectors.
+        if self._simulates_whole() or self._work_needed() > self._work_given():
+            return NotImplemented
+        for op in self._decompose_(qubits):
+            cirq.act_on(op, sim_state)
+        return True
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> np.ndarray:
+        """Applies the circuit. Left to itself, Cirq would multiply it out into one matrix."""
+        self._require_size()
+        qubits, state = cirq.LineQubit.range(len(args.axes)), args.target_tensor
+        operations = list(self._opened(qubits, work_manager()))
+        hidden = sorted({qubit for op in operations for qubit in op.qubits}.difference(qubits))
+        own = (..., *[0] * len(hidden))
+        wide = np.zeros(state.shape + (2,) * len(hidden), state.dtype)
+        wide[own] = state
+        axes = [*args.axes, *range(state.ndim, wide.ndim)]
+        wide_args = cirq.ApplyUnitaryArgs(wide, np.empty_like(wide), axes)
+        state[...] = cirq.apply_unitaries(operations, [*qubits, *hidden], wide_args)[own]
+        return state
 
     def _require_size(self, limit: int = MAX_GATES) -> None:
         if (bound := self._gate_bound()) <= limit:
@@ -265,9 +303,9 @@ class RegisterGate(InvertibleGate):
         controls, registers, given = self._split(qubits)
         borrowed = manager.qalloc(self._work_needed() - len(given))
         work, negations = [*given, *borrowed], self._negations(controls)
-        yield from negations
-        yield from self._parts(controls, registers, work, wanted)
-        yield from negations
+        parts = iter(self._parts(controls, registers, work, wanted))
+        if first := list(itertools.islice(parts, 1)):
+            yield from itertools.chain(negations, first, parts, negations)
         manager.qfree(borrowed)
 
     def _decompose_(self, qubits: Wires) -> Iterator[cirq.Operation]:
@@ -325,41 +363,64 @@ class RepeatedGate(RegisterGate):
     def _formula(self) -> str:
         return f"{self.gate}, {self.times} times"
 
+    def _cancels_in(self, times: int) -> bool:
+        return self.gate._cancels_in(self.times * times)
+
+    def _turns(self) -> int:
+        """How often the gate is really run."""
+        return 0 if self._cancels_in(1) else self.times
+
+    def _once(self) -> RegisterGate:
+        """One turn, with the controls."""
+        gate = self.gate._inverted() if self.inverse else self.gate
+        return attrs.evolve(gate, control_values=self.control_values)  # type: ignore[call-arg,return-value]
+
     def _gate_bound(self) -> int:
-        return max(1, self.gate._gate_bound()) * self.times
+        return self._turns() and max(1, self.gate._gate_bound()) * self.times
 
     def _work_needed(self) -> int:
-        return self.gate._work_needed()
+        return self._once()._work_needed() if self._turns() else self._work_given()
 
     def _work_given(self) -> int:
         return self.gate._work_given()
 
-    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
-        # By its decomposition, Cirq would build the matrix of all qubits, work qubits included.
+    def _act_on_(self, sim_state: cirq.SimulationStateBase, qubits: Wires) -> Any:
         self._require_size()
-        gate = self.gate._inverted() if self.inverse else self.gate
+        for op in itertools.repeat(self._once().on(*qubits), self._turns()):
+            cirq.act_on(op, sim_state)
+        return True
+
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
+        self._require_size()
         qubits = cirq.LineQubit.range(self._num_qubits_())
-        once = attrs.evolve(gate, control_values=self.control_values).on(*qubits)  # type: ignore[call-arg]
-        return cirq.apply_unitaries(itertools.repeat(once, self.times), qubits, args)
+        turns = itertools.repeat(self._once().on(*qubits), self._turns())
+        return cirq.apply_unitaries(turns, qubits, args)
 
     def _has_stabilizer_effect_(self) -> bool | None:
         return getattr(self.gate, "_has_stabilizer_effect_", lambda: None)()
 
     def _constructions(self) -> list[Construction]:
-        return [
-            way._replace(gate=attrs.evolve(self, gate=way.gate), price=way.price * self.times)
-            for way in self.gate._constructions()
-        ]
+        def repeated(way: Construction) -> Construction:
+            bare = attrs.evolve(way.gate, control_values=(), inverse=self.gate.inverse)
+            return way._replace(gate=attrs.evolve(self, gate=bare), price=way.price * self.times)
+
+        return list(map(repeated, self._once()._constructions())) if self._turns() else []
 
     def _changed(self, qubits: Wires) -> Wires:
-        return self.gate._changed(qubits[len(self.control_values) :])
+        return self.gate._changed(qubits[len(self.control_values) :]) if self._turns() else ()
+
+    def _parts(
+        self,
+        controls: Wires,
+        registers: Sequence[Wires],
+        work: Wires,
+        wanted: Callable[[Piece], bool] | None,
+    ) -> Iterator[Any]:
+        once = self._once()
+        for _ in range(self._turns()):
+            yield from once._parts(controls, registers, work, wanted)
 
     def _operations(
         self, controls: Wires, registers: Sequence[Wires], work: Wires
     ) -> Iterator[cirq.Operation]:
-        changes: dict[str, Any] = {"control_values": [1] * len(controls)}
-        changes |= {"explicit_work": True} if work else {}  # it is borrowed already
-        once = attrs.evolve(self.gate._inverted() if self.inverse else self.gate, **changes)
-        qubits = [*controls, *(qubit for register in registers for qubit in register), *work]
-        for _ in range(self.times):
-            yield once.on(*qubits)
+        return self._parts(controls, registers, work, None)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 import cirq
@@ -35,10 +36,11 @@ _PAULIS: list[tuple[cirq.Gate, list[cirq.Gate]]] = [
 
 
 class Expense(NamedTuple):
-    """What a plain gate costs beyond Clifford and T gates."""
+    """What a plain gate costs beyond Clifford gates. The T gates of Toffolis are not `lone_ts`."""
 
     toffolis: int = 0
     rotations: int = 0
+    lone_ts: int = 0
 
 
 def _as_flips(op: cirq.Operation) -> list[cirq.Operation | FlipPiece] | None:
@@ -62,10 +64,12 @@ def _as_flips(op: cirq.Operation) -> list[cirq.Operation | FlipPiece] | None:
 
 
 def expense(op: cirq.Operation) -> Expense:
-    """The Toffolis or the rotation that a gate with no decomposition of ours stands for."""
-    gate = op.without_classical_controls().gate
-    if gate is None:
-        return Expense()
+    """What a gate with no decomposition of ours stands for."""
+    op = op.without_classical_controls()
+    if (gate := op.gate) is None:
+        if not cirq.has_unitary(op):
+            return Expense()
+        return Expense(rotations=int(not cirq.has_stabilizer_effect(op)))
     try:
         return _expense(gate)
     except TypeError:  # not hashable
@@ -81,7 +85,7 @@ def _expense(gate: cirq.Gate) -> Expense:
     if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
         return Expense()
     if isinstance(gate, cirq.ZPowGate):
-        return Expense(rotations=int(gate.exponent % 0.25 != 0))
+        return phase_expense(gate.exponent / 2)
     if isinstance(gate, cirq.CZPowGate):
         return Expense(rotations=int(gate.exponent % 1 != 0))
     if gate.num_qubits() <= 2:
@@ -89,6 +93,11 @@ def _expense(gate: cirq.Gate) -> Expense:
     if (parts := _as_flips(gate.on(*cirq.LineQubit.range(gate.num_qubits())))) is None:
         return Expense(rotations=1)
     return Expense(sum(toffolis_of(part) for part in parts if isinstance(part, FlipPiece)))
+
+
+def phase_expense(turns: float | Fraction) -> Expense:
+    """The cost of a phase on one qubit. An odd number of eighths is a T and Clifford gates."""
+    return Expense(rotations=int(8 * turns % 1 != 0), lone_ts=int(8 * turns % 2 == 1))
 
 
 def toffolis_of(piece: FlipPiece) -> int:
@@ -171,11 +180,11 @@ def _refusal(rotation: cirq.Operation, whole: cirq.Operation) -> str:
 
 @working("Converting")
 def to_clifford_t(operations: Operations) -> cirq.Circuit:
-    """The circuit in Clifford and T gates, with four T gates for each of `resources`' Toffolis.
+    """The circuit in Clifford and T gates, of which it has `resources(circuit).t_gates`.
 
-    A Toffoli is an AND into a work qubit. An AND is uncomputed with no T gate, by a measurement
-    and a classically controlled CZ. Those measurements have the keys `_and_0`, `_and_1` and so on,
-    and their results do not matter.
+    A Toffoli is an AND into a work qubit, in four T gates. An AND is uncomputed with none, by a
+    measurement and a classically controlled CZ. Those measurements have the keys `_and_0`,
+    `_and_1` and so on, and their results do not matter.
 
     Raises:
         ValueError: If there is an arbitrary rotation, as in a Fourier method, or an operation has
@@ -183,8 +192,8 @@ def to_clifford_t(operations: Operations) -> cirq.Circuit:
 
     >>> add = ca.Add(ca.Register("a", 8), ca.Register("b", 8), method="gidney")
     >>> gates = [op.gate for op in ca.to_clifford_t(add).all_operations()]
-    >>> gates.count(cirq.T) + gates.count(cirq.T**-1), ca.resources(add).toffolis
-    (28, 7)
+    >>> gates.count(cirq.T) + gates.count(cirq.T**-1), ca.resources(add).t_gates
+    (28, 28)
     """
     listed = list(whole_gates(listed_operations(operations), MAX_GATES))
     writer = _Writer(key for op in listed for key in cirq.measurement_key_names(op))

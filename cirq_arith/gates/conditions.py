@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import cirq
+import sympy
 
 MAX_ENUMERATED_BITS = 12
 
@@ -39,6 +41,9 @@ def branches(
     """
     result = [Branch(op.without_classical_controls(), {})]
     for condition in sorted(op.classical_controls, key=str):
+        if (holds := _on_unwritten_bit(condition, widths)) is not None:
+            result = result * holds
+            continue
         for key in condition.keys:
             if key not in widths:
                 raise ValueError(
@@ -55,6 +60,20 @@ def branches(
             if all(values.get(bit, value) == value for bit, value in pattern.items())
         ]
     return result
+
+
+def _on_unwritten_bit(
+    condition: cirq.Condition, widths: Mapping[cirq.MeasurementKey, Sequence[int]]
+) -> bool | None:
+    """Whether `c_1 == value` holds before bit 1 of an OpenQASM register c is measured, so is 0.
+
+    Cirq's importer writes `if` so. For any other condition this is None.
+    """
+    test = getattr(condition, "expr", None)
+    if isinstance(test, sympy.Eq) and test.lhs.is_Symbol and test.rhs.is_Integer:
+        if re.fullmatch(r".+_\d+", test.lhs.name) and condition.keys[0] not in widths:
+            return bool(test.rhs == 0)
+    return None
 
 
 def _patterns(

@@ -12,7 +12,7 @@ import cirq
 import numpy as np
 
 from cirq_arith._progress import working
-from cirq_arith.gates.clifford_t import Expense, expense, toffolis_of
+from cirq_arith.gates.clifford_t import Expense, expense, phase_expense, toffolis_of
 from cirq_arith.gates.foreign import opened
 from cirq_arith.gates.fourier.rotations import batches_of
 from cirq_arith.gates.interface import (
@@ -31,7 +31,7 @@ from cirq_arith.gates.qudits import QuditWeightedSumGate
 MAX_COUNTED_GATES = 100_000_000
 _MOST_EFFORT = 400_000  # gates of one operation that are followed one by one, in a few seconds
 
-_COUNTS = ("gates", "two_qubit_gates", "multi_qubit_gates", "toffolis", "rotations")
+_COUNTS = ("gates", "two_qubit_gates", "multi_qubit_gates", "toffolis", "rotations", "t_gates")
 _DEPTHS = ("depth", "toffoli_depth")
 
 
@@ -44,7 +44,7 @@ class Resources:
 
     Attributes:
         qubits: All qubits, work qubits included.
-        gates: All gates.
+        gates: All gates, and measurements.
         two_qubit_gates: Gates on two qubits, such as CNOT and controlled rotations.
         multi_qubit_gates: Gates on three or more, such as Toffoli.
         depth: The number of moments.
@@ -53,6 +53,7 @@ class Resources:
         rotations: Gates that are not Clifford, T or Toffoli gates, which `to_clifford_t` refuses.
         toffoli_depth: The most of those Toffolis that must run one after another.
         bounds: The names of the figures that are only upper bounds.
+        t_gates: Four for each Toffoli, and the circuit's own. Rotations are not among them.
     """
 
     qubits: int
@@ -64,6 +65,7 @@ class Resources:
     rotations: int = dataclasses.field(default=0, compare=False)
     toffoli_depth: int = dataclasses.field(default=0, compare=False)
     bounds: tuple[str, ...] = dataclasses.field(default=(), compare=False)
+    t_gates: int = dataclasses.field(default=0, compare=False)
 
 
 class _Tally:
@@ -105,11 +107,14 @@ class _Tally:
             self._add_batches(part)
         elif (parts := self._opened(part)) is not None:
             self.add_all(parts)
+        elif isinstance(part.gate, cirq.MeasurementGate):  # which reads each qubit by itself
+            self.counts["gates"] += 1
+            self._occupy(part.qubits, 1, 0)
         else:
             self._add_gate(part.qubits, expense(part))
 
     def _add_gate(self, qubits: Sequence[cirq.Qid], cost: Expense) -> None:
-        _count(self.counts, len(qubits), 1, *cost)
+        _count(self.counts, len(qubits), 1, cost)
         self._occupy(qubits, 1, cost.toffolis)
 
     def _occupy(self, qubits: Sequence[cirq.Qid], moments: int, toffolis: int) -> None:
@@ -126,9 +131,7 @@ class _Tally:
                 continue
             size = len(batch.shared) + batch.rows.shape[1]
             halves = 0 if batch.halves is None else int(batch.halves.sum())
-            _count(
-                self.counts, size, count, halves * max(0, size - 2), _rotations(batch, size, halves)
-            )
+            _count(self.counts, size, count, _batch_expense(batch, size, halves))
             if not self._has_depths:
                 continue
             _advance(moments, batch, np.ones(count, int))
@@ -149,7 +152,7 @@ class _Tally:
             most["toffolis"] = most["toffoli_depth"] = most["gates"] * (
                 len(gate.control_values) + 2
             )
-            most["rotations"] = most["gates"]
+            most["rotations"], most["t_gates"] = most["gates"], 4 * most["toffolis"]
         negations = 2 * gate.control_values.count(0)
         self.counts.update(
             {name: most[name] for name in _COUNTS} | {"gates": most["gates"] + negations}
@@ -159,20 +162,21 @@ class _Tally:
         self._manager.qfree(work)
 
 
-def _count(
-    counts: collections.Counter[str], size: int, gates: int, toffolis: int, rotations: int
-) -> None:
+def _count(counts: collections.Counter[str], size: int, gates: int, cost: Expense) -> None:
     counts["gates"] += gates
-    counts["toffolis"] += toffolis
-    counts["rotations"] += rotations
+    counts["toffolis"] += cost.toffolis
+    counts["rotations"] += cost.rotations
+    counts["t_gates"] += 4 * cost.toffolis + cost.lone_ts
     if size > 1:
         counts["two_qubit_gates" if size == 2 else "multi_qubit_gates"] += gates
 
 
-def _rotations(batch: Batch, size: int, halves: int) -> int:
+def _batch_expense(batch: Batch, size: int, halves: int) -> Expense:
     if batch.turns is None:
-        return 0
-    return sum(8 * turn % 1 != 0 for turn in batch.turns) if size == 1 else len(batch.rows) - halves
+        return Expense()
+    if size == 1:
+        return Expense(*map(sum, zip(*map(phase_expense, batch.turns))))
+    return Expense(halves * (size - 2), len(batch.rows) - halves)
 
 
 def _advance(free: np.ndarray, batch: Batch, lengths: np.ndarray) -> None:
@@ -205,7 +209,7 @@ def _figures(
     figures, qubits = collections.Counter[str](), cirq.LineQubit.range(width)
     for (role, controls), count in census.flips.items():
         toffolis = toffolis_of(FlipPiece(qubits[0], qubits[:controls], role))
-        _count(figures, controls + 1, count, count * toffolis, 0)
+        _count(figures, controls + 1, count, Expense(count * toffolis))
     figures.update(depth=figures["gates"], toffoli_depth=figures["toffolis"])
     for leaf, times in census.leaves:
         tally = _Tally(exact=True, has_depths=has_depths)

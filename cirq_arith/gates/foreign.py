@@ -66,8 +66,10 @@ def is_composite(op: cirq.Operation) -> bool:
     """Whether an operation stands for a circuit, rather than for one gate of a device."""
     op = op.without_classical_controls()
     gate = op.gate
+    if isinstance(op.untagged, cirq.CircuitOperation):
+        return not op.untagged.repeat_until
     if gate is None:
-        return isinstance(op.untagged, cirq.CircuitOperation) and not op.untagged.repeat_until
+        return cirq.decompose_once(op, None) is not None
     if isinstance(gate, cirq.ControlledGate):
         gate = gate.sub_gate
     if isinstance(gate, _ONE_GATE | cirq.MeasurementGate):

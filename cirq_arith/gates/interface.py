@@ -29,6 +29,7 @@ from cirq_arith.gates.base import (
     RegisterGate,
     RepeatedGate,
 )
+from cirq_arith.gates.base import work_manager as work_manager
 from cirq_arith.gates.pieces import Piece
 
 
@@ -55,11 +56,6 @@ def listed_operations(operations: Operations) -> list[cirq.Operation]:
 def _tree(operations: Any) -> cirq.OP_TREE:
     is_tree = isinstance(operations, cirq.Operation | Iterable)
     return operations if is_tree else getattr(operations, "circuit", operations)
-
-
-def work_manager() -> cirq.QubitManager:
-    """A qubit manager that hands the same work qubits to one operation after another."""
-    return cirq.GreedyQubitManager(prefix="_ancilla", maximize_reuse=True)
 
 
 def control_patterns(op: cirq.Operation) -> list[dict[cirq.Qid, int]]:

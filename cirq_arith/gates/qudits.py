@@ -125,6 +125,11 @@ class QuditWeightedSumGate(_QuditGate):
             yield QuditPhaseAdd(out, sign * self.constant)
         yield QuditQFT(out) ** -1
 
+    def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
+        # Left to itself, Cirq would multiply the parts out into one matrix.
+        qudits = cirq.LineQid.for_gate(self)
+        return cirq.apply_unitaries(self._decompose_(qudits), qudits, args)
+
 
 def QuditQFT(a: cirq.Qid) -> cirq.Operation:
     """The d-dimensional Fourier transform, |x> to sum_y exp(2 pi i x y / d) |y> / sqrt(d)."""

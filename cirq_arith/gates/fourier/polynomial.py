@@ -44,6 +44,7 @@ class FourierGate(ArithmeticGate):
     half_carry: bool = attrs.field(default=False, converter=bool, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
+        self._hold_floats()
         for weight, _ in self._terms:
             if weight.denominator != 1 and not getattr(self, "inexact", False):
                 raise ValueError(self._too_fine(weight * self._out.step))
@@ -81,6 +82,9 @@ class FourierGate(ArithmeticGate):
             and (self.cutoff is None or self.cutoff >= self._out.width)
             and all(term.weight.denominator == 1 for term in self._terms)
         )
+
+    def _period(self) -> int:
+        return self._period_of_adding(*(term.weight for term in self._terms))
 
     def _result(self, *values: Any) -> np.ndarray:
         size, named = 1 << self._out.width, dict(zip(self._operands(), values))

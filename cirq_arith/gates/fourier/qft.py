@@ -32,9 +32,18 @@ class QFTGate(RegisterGate):
     def _gate_bound(self) -> int:
         return rotations.transform_size(self.width, self.cutoff) + self.width
 
+    def _is_exact(self) -> bool:
+        return (self.cutoff or self.width) >= self.width
+
+    def _cancels_in(self, times: int) -> bool:
+        return times % 4 == 0 if self._is_exact() and not self.without_reverse else times == 0
+
+    def _simulates_whole(self) -> bool:
+        return self._is_exact() and not self.control_values
+
     def _apply_unitary_(self, args: cirq.ApplyUnitaryArgs) -> Any:
-        if self.control_values or (self.cutoff or self.width) < self.width:
-            return NotImplemented
+        if not self._simulates_whole():
+            return super()._apply_unitary_(args)
         source = list(args.axes)
         result = source[::-1] if self.without_reverse else source
         if self.inverse:

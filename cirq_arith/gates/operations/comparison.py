@@ -57,6 +57,9 @@ class CompareGate(MethodGate):
         widths = self._widths()[1:]
         return rivals(max(widths) if 0 in widths or self.relation in ("==", "!=") else 0)
 
+    def _period(self) -> int:
+        return 2
+
     def _result(self, *values: Any) -> np.ndarray:
         return _flagged(self.relation, [self.a, self.b], *values)
 
@@ -84,6 +87,9 @@ class LessThanGate(ProgramGate):
 
     def _is_permutation(self) -> bool:
         return self.cutoff is None or self.cutoff >= comparison_width(self.a, self.b)
+
+    def _period(self) -> int:
+        return 2
 
     def _result(self, *values: Any) -> np.ndarray:
         return _flagged("<", [self.a, self.b], *values)

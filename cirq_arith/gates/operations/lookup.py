@@ -71,6 +71,7 @@ class LookupGate(MethodGate):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        self._hold_floats()
         if step_of(self.index) % 1:
             raise ValueError("index must be a whole number, or a register with fraction_bits=0.")
         form = self.out
@@ -93,6 +94,9 @@ class LookupGate(MethodGate):
         """The bits of each entry."""
         scale, size = 1 << self.out.fraction_bits, 1 << self.out.width
         return [int(entry * scale) % size for entry in self.table]
+
+    def _period(self) -> int:
+        return 2
 
     def _result(self, *values: Any) -> np.ndarray:
         out, index = values

@@ -38,6 +38,7 @@ class _TermGate(MethodGate):
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        self._hold_floats()
         if self._weight().denominator != 1:
             raise ValueError(self._too_fine(self._weight() * self._out.step))
 
@@ -51,6 +52,9 @@ class _TermGate(MethodGate):
 
     def _term(self, operands: Sequence[Held]) -> Term:
         return term_of(1 << self._out.fraction_bits, *self._factors(operands))
+
+    def _period(self) -> int | None:
+        return None if self._promise() else self._period_of_adding(self._weight())
 
     def _result(self, *values: Any) -> np.ndarray:
         arrays = (value for value in self._factors(values) if isinstance(value, np.ndarray))
@@ -112,6 +116,9 @@ class NegateGate(MethodGate):
 
     def _rivals(self) -> Sequence[str]:
         return rivals(self.a.width)
+
+    def _period(self) -> int:
+        return 2
 
     def _result(self, *values: Any) -> np.ndarray:
         return -values[0]

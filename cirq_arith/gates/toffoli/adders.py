@@ -47,6 +47,7 @@ class RippleAddGate(WorkGate):
     method: str = attrs.field(default="cuccaro", converter=_method, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
+        self._hold_floats()
         if self._scale().denominator != 1:
             raise ValueError(self._too_fine(step_of(self.b)))
 
@@ -77,6 +78,9 @@ class RippleAddGate(WorkGate):
     def _work_needed(self) -> int:
         span = self._span()
         return self._padding() + METHODS[self.method].work(span - 1) if span > 1 else 0
+
+    def _period(self) -> int:
+        return self._period_of_adding(self._weight())
 
     def _result(self, *values: Any) -> np.ndarray:
         a, b = values

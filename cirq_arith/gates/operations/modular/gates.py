@@ -145,6 +145,10 @@ class ModAddGate(_ModularGate):
     def _gate_bound(self) -> int:
         return 25 * self._transform_size() if self.method == "fourier" else super()._gate_bound()
 
+    def _period(self) -> int:
+        step = 1 if isinstance(self.b, NumberFormat) else int(self.b)
+        return self.modulus // math.gcd(self.modulus, step)
+
     def _result(self, *values: Any) -> np.ndarray:
         a, b = values
         inside = (a < self.modulus) & (b < self.modulus)
@@ -257,9 +261,14 @@ class ModMultiplyGate(_MultiplierGate):
         return {"a": self.a}
 
     def _repeated(self, times: int) -> RegisterGate:
-        if not self._is_permutation():
-            return super()._repeated(times)
-        return attrs.evolve(self, k=pow(self.k, times, self.modulus))
+        product = attrs.evolve(self, k=pow(self.k, times, self.modulus))
+        # Multiplying by 1 takes no work qubits, and the power must keep those that it was given.
+        if self._is_permutation() and product._work_given() == self._work_given():
+            return product
+        return super()._repeated(times)
+
+    def _cancels_in(self, times: int) -> bool:
+        return pow(self.k, times, self.modulus) == 1 if self._is_permutation() else times == 0
 
     def _formula(self) -> str:
         return f"a *= {slot_text(self.k, '')} mod {slot_text(self.modulus, '')}"
@@ -286,6 +295,10 @@ class ModExpGate(_MultiplierGate):
 
     def _operands(self) -> dict[str, Slot]:
         return {"a": self.a, "exponent": self.exponent}
+
+    def _cancels_in(self, times: int) -> bool:
+        base = pow(self.base, self.exponent if isinstance(self.exponent, int) else 1, self.modulus)
+        return pow(base, times, self.modulus) == 1 if self._is_permutation() else times == 0
 
     def _formula(self) -> str:
         power = f"{slot_text(self.base, '')}**{slot_text(self.exponent, 'exponent')}"
