@@ -95,7 +95,7 @@ class LocalSampler(TargetSampler):
         return result.measurements[readout.KEY]
 
     def _sample_wide(self, task: Task, has_fallback: bool) -> np.ndarray:
-        noisy = noisy_circuit(task.compiled, self._noise)
+        noisy = noisy_circuit(task.compiled, self._noise, one_input=True)
         rng = np.random.default_rng(self._random.randint(2**31, size=4))
         bits = WideSampler(noisy, impatient=has_fallback).sample(task.shots, rng)
         approximated = tuple(sorted(noisy.approximated))

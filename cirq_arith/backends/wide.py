@@ -22,9 +22,17 @@ def device_qubits(compiled: CompiledCircuit) -> list[cirq.Qid]:
 
 
 def noisy_circuit(
-    compiled: CompiledCircuit, noise: cirq.NoiseModel, sources: Collection[str] = SOURCES
+    compiled: CompiledCircuit,
+    noise: cirq.NoiseModel,
+    sources: Collection[str] = SOURCES,
+    *,
+    one_input: bool,
 ) -> NoisyCircuit:
-    """The circuit on its `device_qubits`, with those errors of `noise` that come from `sources`."""
+    """The circuit on its `device_qubits`, with those errors of `noise` that come from `sources`.
+
+    Coherent errors add up for some inputs and cancel for others. That is followed for `one_input`.
+    In a mean over many it evens out, so each becomes the nearest Pauli error, which is quicker.
+    """
     if noise is not cirq.NO_NOISE and not isinstance(noise, ErrorRates):
         raise ValueError(
             f"The wide method cannot run the noise model {type(noise).__name__}, only those that "
@@ -39,8 +47,8 @@ def noisy_circuit(
         )
     is_hidden = compiled.target.entangler == "sqrt_iswap" or compiled.target.ion_gate == "ms"
     if is_hidden and origin and origin.describes(circuit):
-        return read_outlined(circuit, origin.outline(), qubits, rates, sources)
-    return read(circuit, qubits, rates, sources)
+        return read_outlined(circuit, origin.outline(), qubits, rates, sources, one_input)
+    return read(circuit, qubits, rates, sources, one_input)
 
 
 def sample_inputs(

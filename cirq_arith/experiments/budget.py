@@ -63,7 +63,7 @@ def error_budget(
     inputs = rng.integers(2, size=(_INPUTS, len(loaded)))
 
     def sample(circuit: CompiledCircuit, sources: Collection[str], count: int) -> np.ndarray:
-        noisy = noisy_circuit(circuit, noise, sources)
+        noisy = noisy_circuit(circuit, noise, sources, one_input=not loaded)
         start = [circuit.initial_layout[qubit] for qubit in loaded]
         batches = sample_inputs(noisy, start, inputs, _measured(circuit), count, rng)
         return np.concatenate([bits for _, bits in batches])

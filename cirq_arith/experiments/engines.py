@@ -124,7 +124,8 @@ def _trajectories(
 
 def _wide(point: Point, trial: Trial, inputs: np.ndarray, rng: np.random.Generator) -> Batches:
     assert trial.compiled and point.target
-    noisy = noisy_circuit(trial.compiled, point.target.noise_model(point.rate))
+    noise = point.target.noise_model(point.rate)
+    noisy = noisy_circuit(trial.compiled, noise, one_input=len(inputs) == 1)
     if point.workload.decoder():
         noisy.read_out_after(placed_decoder(point.workload, trial.compiled))
     return sample_inputs(noisy, trial.inputs, inputs, trial.measured, point.shots, rng)

@@ -72,8 +72,8 @@ def to_qasm(
         for tests, operation in _guarded(op, records, version):
             for name, part in _instructions(operation, version):
                 line = f"{name} {','.join(names[qubit] for qubit in part)};"
-                for test in reversed(tests):
-                    line = f"if({test}) {line}" if version == 2 else f"if ({test}) {{ {line} }}"
+                for test in reversed(tests):  # with no braces, which Cirq's reader refuses
+                    line = f"if({test}) {line}" if version == 2 else f"if ({test}) {line}"
                 lines.append(line)
     return "\n".join(lines) + "\n"
 

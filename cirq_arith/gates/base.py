@@ -112,6 +112,12 @@ class InvertibleGate(Value, cirq.Gate):
     def _has_unitary_(self) -> bool:
         return True
 
+    def _equal_up_to_global_phase_(self, other: Any, atol: float = 1e-8) -> Any:
+        # Cirq would build both matrices first, and Qualtran asks this of every gate that it counts.
+        if isinstance(other, cirq.Gate) and cirq.qid_shape(other) != self._qid_shape_():
+            return False
+        return self == other or super()._equal_up_to_global_phase_(other, atol)
+
     def _inverted(self) -> InvertibleGate:
         return attrs.evolve(self, inverse=not self.inverse)
 

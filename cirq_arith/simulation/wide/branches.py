@@ -23,6 +23,7 @@ from cirq_arith.simulation.wide.strings import Strings
 
 _NEGLIGIBLE = 1e-14  # as a chance
 _SAMPLED_BRANCHES = 512
+_MOST_DRIFTED = 0.1  # the chance of a branch that is put down to drift
 
 
 class Branches:
@@ -43,6 +44,7 @@ class Branches:
         self._vectors: dict[int, np.ndarray] = {}
         # Rotations in a row about one axis are only added up: the axis, and each branch's angle.
         self._owed: dict[int, tuple[int, np.ndarray]] = {}
+        self._drifted = frozenset[int]()
 
     @property
     def size(self) -> int:
@@ -81,6 +83,14 @@ class Branches:
         else:
             self._settled(qubit)
         self._owed[qubit] = axis, angles
+
+    def takes_drift(self, column: int) -> bool:
+        """Whether a rotation about a string turns one turned qubit, and so entangles nothing."""
+        factors = self._strings.factors(column)[0]
+        moved = [q for q, axis in factors.items() if axis != Z or q in self._vectors]
+        if takes := len(moved) == 1 and moved[0] in self._vectors:
+            self._drifted |= {*moved}
+        return takes
 
     def measure(self, column: int) -> np.ndarray:
         """Measures a string. True is -1."""
@@ -180,6 +190,12 @@ class Branches:
         if axis != Z:
             self._strings.exchange_with_z(qubit, axis)
             vector = (PAULIS[axis] + PAULIS[Z]) / np.sqrt(2) @ vector
+        if qubit in self._drifted:  # or every drift within a Toffoli would double the branches
+            self._drifted -= {qubit}
+            ones = abs(vector[1]) ** 2
+            drawn = self._rng.random(self.shots)[self.shot] < ones
+            vector = np.where(abs(ones - 0.5) > 0.5 - _MOST_DRIFTED, [~drawn, drawn], 1) * vector
+            vector /= np.linalg.norm(vector, axis=0)
         could_meet = len(self.shot) > self.shots
         amplitudes = (self._amplitudes * vector).T.ravel()
         (kept,) = np.nonzero(abs(amplitudes) ** 2 > _NEGLIGIBLE)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from cirq_arith.simulation.wide.events import Clifford, PauliError, Rotation, X, Y, Z
+from cirq_arith.simulation.wide.events import Clifford, Drift, PauliError, Rotation, X, Y, Z
 
 
 class Errors:
@@ -26,9 +28,9 @@ class Errors:
             else self.x[wire]
         )
 
-    def reverses(self, rotation: Rotation) -> np.ndarray:
+    def reverses(self, rotation: Rotation | Drift) -> np.ndarray:
         """The shots in which a rotation turns the other way."""
-        first, *others = (self._anticommutes(wire, rotation.axis) for wire in rotation.wires)
+        first, *others = map(self._anticommutes, rotation.wires, rotation.axes)
         return first ^ others[0] if others else first
 
     def pass_clifford(self, gate: Clifford) -> None:
@@ -57,6 +59,13 @@ class Errors:
                 self.x[wire, shots] ^= _HAS_X[drawn & 3]
                 self.z[wire, shots] ^= _HAS_Z[drawn & 3]
                 drawn >>= 2
+
+    def twirl(self, drift: Drift) -> None:
+        """Draws the nearest Pauli error to a drift."""
+        if len(shots := self.struck(math.sin(drift.angle / 2) ** 2)):
+            for wire, axis in zip(drift.wires, drift.axes):
+                self.x[wire, shots] ^= axis != Z
+                self.z[wire, shots] ^= axis != X
 
     def flip(self, wire: int, shots: np.ndarray) -> None:
         """An X or a Y, with even chances."""

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
 import cirq
@@ -18,6 +18,7 @@ PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.X, cirq.Y, cirq.Z)])
 
 # Smaller angles are rounding errors, or change no chance by more than about this.
 _TOLERANCE = 1e-9
+_LEAST_DRIFT = 1e-3
 
 
 class Clifford(NamedTuple):
@@ -42,6 +43,11 @@ class Rotation(NamedTuple):
     axis: int
     angle: float
 
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The axis on each wire."""
+        return (self.axis,) * len(self.wires)
+
 
 class PauliError(NamedTuple):
     """A random Pauli. `chances` has one entry for each product of I, X, Y and Z, in that order."""
@@ -51,13 +57,26 @@ class PauliError(NamedTuple):
 
 
 class Decay(NamedTuple):
-    """A wire in 1 flips with this chance."""
+    """A wire in 1 flips with this chance, or with `upward` a wire in 0."""
 
     wire: int
     chance: float
+    upward: bool = False
 
 
-Event: TypeAlias = Clifford | ControlledZ | Rotation | PauliError | Decay
+class Drift(NamedTuple):
+    """A small unwanted exp(-i angle P / 2), where P has each of `axes` on its wire.
+
+    It is run as it is where it turns just one qubit of a product state. Elsewhere it would entangle
+    them, and becomes the nearest Pauli error.
+    """
+
+    wires: tuple[int, ...]
+    axes: tuple[int, ...]
+    angle: float
+
+
+Event: TypeAlias = Clifford | ControlledZ | Rotation | PauliError | Decay | Drift
 
 
 def bloch_rotation(unitary: np.ndarray) -> np.ndarray:
@@ -119,6 +138,21 @@ def _split(unitary: bytes) -> tuple[list[tuple[int, float]], tuple[int, ...], tu
 def _products(qubits: int) -> np.ndarray:
     single = [np.eye(2), *PAULIS]
     return np.array(single if qubits == 1 else [np.kron(a, b) for a in single for b in single])
+
+
+def components(operator: np.ndarray) -> np.ndarray:
+    """A Hermitian operator on one or two wires, as the weight of each product of Paulis."""
+    return np.einsum("pij,ji->p", _products(len(operator) // 2), operator).real / len(operator)
+
+
+def drifts(unitary: np.ndarray, wires: Sequence[int]) -> Iterator[Drift]:
+    """A unitary near the identity, as a rotation about each product of Paulis."""
+    centred = unitary * np.exp(-1j * np.angle(np.trace(unitary)))
+    angles = 2 * np.arcsin(components(0.5j * (centred - centred.conj().T)))
+    for index in np.flatnonzero(abs(angles) > _LEAST_DRIFT).tolist():
+        letters = [index >> 2 * place & 3 for place in reversed(range(len(wires)))]
+        if own := {wire: letter - 1 for wire, letter in zip(wires, letters) if letter}:
+            yield Drift(tuple(own), tuple(own.values()), float(angles[index]))
 
 
 def twirled(kraus: np.ndarray) -> np.ndarray:

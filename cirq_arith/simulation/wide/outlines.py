@@ -2,14 +2,13 @@
 
 A CNOT takes two square roots of iSWAP, neither of them a Clifford gate, and an MS gate acts about
 an axis that drifts. So the outline is simulated instead, and all errors in the native gates of each
-of its stretches become the nearest Pauli error at that stretch's end.
+of its stretches are moved to that stretch's end.
 """
 
 from __future__ import annotations
 
 import collections
-import functools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import cirq
@@ -19,11 +18,11 @@ import scipy.linalg
 from cirq_arith.simulation.device_noise import ErrorRates
 from cirq_arith.simulation.wide import events
 from cirq_arith.simulation.wide.reading import (
-    SOURCES,
     Gate,
     NoisyCircuit,
     Wait,
     gate_events,
+    is_coherent,
     kraus_of,
     readout_errors,
     timeline,
@@ -41,10 +40,67 @@ class Stretch(NamedTuple):
     entanglers: int
 
 
+class _Harm:
+    """The errors on one or two wires so far, in the frame of the outline.
+
+    Attributes:
+        offset: The unitary that takes the outline's state to the device's.
+    """
+
+    def __init__(self, offset: np.ndarray, drifting: bool) -> None:
+        self.offset, self._drifting = offset, drifting
+        self._chances = np.eye(offset.size)[0]
+        self._coherent = np.eye(len(offset))
+        self._pull = np.zeros(offset.shape)  # towards the states that decay prefers
+
+    def add(self, item: Gate | Wait, reversed_wires: bool) -> None:
+        """Follows a gate or a wait. One on one wire is on the first, unless they are reversed."""
+
+        def widened(operator: np.ndarray) -> np.ndarray:
+            if operator.shape[-1] < len(self.offset):
+                operator = np.kron(operator, _EYE)
+            return _SWAP @ operator @ _SWAP if reversed_wires else operator
+
+        def outlined(operator: np.ndarray) -> np.ndarray:
+            return self.offset.conj().T @ widened(operator) @ self.offset
+
+        channels = []
+        if isinstance(item, Wait):
+            channels.append(np.sqrt(item.chances())[:, None, None] * _SINGLE)
+            if self._drifting:
+                self._pull = self._pull + item.damping / 2 * outlined(_SINGLE[-1])
+        else:
+            self.offset = widened(kraus_of(item.gate)[0]) @ self.offset
+            for error in item.errors:
+                if self._drifting and is_coherent(error):
+                    self._coherent = outlined(kraus_of(error)[0]) @ self._coherent
+                else:
+                    channels.append(kraus_of(error))
+        for kraus in channels:
+            self._chances = events.combined(self._chances, events.twirled(outlined(kraus)))
+
+    def as_events(self, wires: tuple[int, ...]) -> Iterator[events.Event]:
+        """The errors, at the stretch's end."""
+        chances = self._chances.reshape((4,) * len(wires)).copy()
+        if self._drifting:
+            yield from events.drifts(self._coherent, wires)
+            pulls = events.components(self._pull).reshape(chances.shape)
+            for wire in wires:
+                # Some flips of the wire alone strike one bit twice as often, and spare the other.
+                alone = tuple(slice(None) if other == wire else 0 for other in wires)
+                pull, flips = pulls[alone][3], chances[alone][1:3]
+                if (moved := min(abs(pull), flips.sum())) > 1e-9:
+                    flips *= 1 - moved / flips.sum()
+                    yield events.Decay(wire, 2 * moved, upward=bool(pull < 0))
+        if chances.ravel()[1:].sum() > 1e-15:
+            yield events.PauliError(wires, chances.ravel())
+
+
 class _Tracker:
     """Follows native gates, and finds what their errors are in the frame of the outline."""
 
-    def __init__(self, items: Sequence[Gate | Wait], width: int) -> None:
+    def __init__(self, items: Sequence[Gate | Wait], width: int, drifting: bool) -> None:
+        self._drifting = drifting
         self._queues = [collections.deque[Gate | Wait]() for _ in range(width)]
         for item in items:
             for wire in [item.wire] if isinstance(item, Wait) else item.wires:
@@ -56,32 +112,27 @@ class _Tracker:
         queue = self._queues[wire]
         return bool(queue) and (isinstance(queue[0], Wait) or len(queue[0].wires) == 1)
 
-    def alone(self, wire: int) -> np.ndarray:
-        """Follows a wire up to its next entangler. Returns the chances of its errors."""
-        chances = np.eye(4)[0]
+    def alone(self, wire: int) -> _Harm:
+        """Follows a wire up to its next entangler."""
+        harm = _Harm(self.offsets[wire], self._drifting)
         while self._is_alone(wire):
-            self.offsets[wire], errors = _step(
-                self._queues[wire].popleft(), self.offsets[wire], [0]
-            )
-            chances = functools.reduce(events.combined, errors, chances)
-        return chances
+            harm.add(self._queues[wire].popleft(), reversed_wires=False)
+        self.offsets[wire] = harm.offset
+        return harm
 
-    def pair(self, first: int, second: int, outlined: np.ndarray, entanglers: int) -> np.ndarray:
-        """Follows two wires through a stretch. Returns the chances of its errors, at its end."""
-        chances = np.eye(16)[0]
+    def pair(self, first: int, second: int, outlined: np.ndarray, entanglers: int) -> _Harm:
+        """Follows two wires through a stretch."""
         offset = np.kron(self.offsets[first], self.offsets[second]) @ outlined.conj().T
+        harm = _Harm(offset, self._drifting)
         for _ in range(entanglers):
-            errors = []
-            for place, wire in enumerate((first, second)):
+            for wire in (first, second):
                 while self._is_alone(wire):
-                    offset, own = _step(self._queues[wire].popleft(), offset, [place])
-                    errors += own
+                    harm.add(self._queues[wire].popleft(), reversed_wires=wire == second)
                 entangler = self._queues[wire].popleft()
             assert isinstance(entangler, Gate)
-            offset, own = _step(entangler, offset, [int(w == second) for w in entangler.wires])
-            chances = functools.reduce(events.combined, errors + own, chances)
-        self.offsets[first], self.offsets[second] = _factors(offset)
-        return chances
+            harm.add(entangler, reversed_wires=entangler.wires[0] == second)
+        self.offsets[first], self.offsets[second] = _factors(harm.offset)
+        return harm
 
 
 def _factors(product: np.ndarray) -> list[np.ndarray]:
@@ -91,39 +142,22 @@ def _factors(product: np.ndarray) -> list[np.ndarray]:
     return [scipy.linalg.polar(part.reshape(2, 2))[0] for part in (left[:, 0], right[0])]
 
 
-def _step(
-    item: Gate | Wait, offset: np.ndarray, places: list[int]
-) -> tuple[np.ndarray, list[np.ndarray]]:
-    """The offset after a gate or a wait on some of its wires, and the chances of each error."""
-
-    def widened(operator: np.ndarray) -> np.ndarray:
-        if operator.shape[-1] < len(offset):
-            operator = np.kron(operator, _EYE)
-        return _SWAP @ operator @ _SWAP if places[0] else operator
-
-    if isinstance(item, Wait):
-        channels = [np.sqrt(item.chances())[:, None, None] * _SINGLE]
-    else:
-        offset = widened(kraus_of(item.gate)[0]) @ offset
-        channels = list(map(kraus_of, item.errors))
-    return offset, [events.twirled(offset.conj().T @ widened(k) @ offset) for k in channels]
-
-
 def read_outlined(
     circuit: cirq.AbstractCircuit,
     outline: Sequence[Stretch],
     qubits: Sequence[cirq.Qid],
     rates: ErrorRates | None,
-    sources: Collection[str] = SOURCES,
+    sources: Collection[str],
+    drifting: bool,
 ) -> NoisyCircuit:
     """The outline's gates, with the errors that `circuit` has from `sources`."""
     noisy = NoisyCircuit(qubits, [], readout_errors(qubits, rates, sources), set())
-    tracker = _Tracker(list(timeline(circuit, qubits, rates, sources)), len(qubits))
+    tracker = _Tracker(list(timeline(circuit, qubits, rates, sources)), len(qubits), drifting)
     wire_of = {qubit: wire for wire, qubit in enumerate(qubits)}
 
-    def add_error(wires: tuple[int, ...], chances: np.ndarray) -> None:
-        if chances[1:].sum() > 1e-15:
-            noisy.events.append(events.PauliError(wires, chances))
+    def add_error(wires: tuple[int, ...], harm: _Harm) -> None:
+        if errors := list(harm.as_events(wires)):
+            noisy.events += errors
             noisy.approximated.add("the errors within each two-qubit block")
 
     for operations, entanglers in outline:

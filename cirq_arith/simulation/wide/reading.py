@@ -119,9 +119,10 @@ def read(
     circuit: cirq.AbstractCircuit,
     qubits: Sequence[cirq.Qid],
     rates: ErrorRates | None,
-    sources: Collection[str] = SOURCES,
+    sources: Collection[str],
+    drifting: bool,
 ) -> NoisyCircuit:
-    """The circuit gate by gate, with the errors from `sources`."""
+    """The circuit gate by gate, with the errors from `sources`. `drifting` ones are not twirled."""
     noisy = NoisyCircuit(qubits, [], readout_errors(qubits, rates, sources), set())
     for item in timeline(circuit, qubits, rates, sources):
         if isinstance(item, Wait):
@@ -134,8 +135,12 @@ def read(
         noisy.events += gate_events(item.gate, item.wires)
         if not all(isinstance(error, cirq.DepolarizingChannel) for error in item.errors):
             noisy.approximated.add("coherent errors")
-        if item.errors:
-            chances = functools.reduce(events.combined, map(_chances, item.errors))
+        random = [error for error in item.errors if not (drifting and is_coherent(error))]
+        for error in item.errors:
+            if error not in random:
+                noisy.events += events.drifts(kraus_of(error)[0], item.wires)
+        if random:
+            chances = functools.reduce(events.combined, map(_chances, random))
             noisy.events.append(PauliError(item.wires, chances))
     return noisy
 
@@ -144,6 +149,11 @@ def read(
 def kraus_of(error: cirq.Gate) -> np.ndarray:
     """The Kraus operators of a gate or channel."""
     return np.array(cirq.kraus(error))
+
+
+def is_coherent(error: cirq.Gate) -> bool:
+    """Whether an error is a unitary."""
+    return len(kraus_of(error)) == 1
 
 
 @functools.lru_cache(maxsize=4096)

@@ -10,7 +10,7 @@ import numpy as np
 from cirq_arith._progress import Work, working
 from cirq_arith.simulation.wide.branches import Branches
 from cirq_arith.simulation.wide.errors import Errors
-from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, PauliError, Rotation
+from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, Drift, PauliError, Rotation
 from cirq_arith.simulation.wide.reading import NoisyCircuit
 from cirq_arith.simulation.wide.strings import plan
 
@@ -91,7 +91,9 @@ class WideSampler:
                         waiting.append(_Batch(index, column, *parts))
                     break
                 else:
-                    if isinstance(event, Rotation):
+                    if isinstance(event, Drift) and not state.takes_drift(column):
+                        errors.twirl(event)
+                    elif isinstance(event, Rotation | Drift):
                         state.rotate(column, event.angle, errors.reverses(event))
                     elif isinstance(event, Decay):
                         _decay(event, column, state, errors, rng)
@@ -122,5 +124,6 @@ def _decay(
 ) -> None:
     """Flips the wire in proportion to its chance of being 1, which is exact if it holds a bit."""
     if len(shots := errors.struck(event.chance)):
-        means = state.expectation(column, shots) * np.where(errors.x[event.wire, shots], -1, 1)
+        signs = np.where(errors.x[event.wire, shots] != event.upward, -1, 1)
+        means = state.expectation(column, shots) * signs
         errors.flip(event.wire, shots[rng.uniform(-1, 1, len(shots)) > means])

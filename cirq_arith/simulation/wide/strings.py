@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_arith.simulation.paulis import Pauli
-from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, Event, Rotation, X, Y, Z
+from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, Drift, Event, Rotation, X, Y, Z
 
 _AXES = np.array([-1, X, Z, Y])  # by x + 2 z
 
@@ -72,8 +72,8 @@ def plan(events: Sequence[Event], width: int) -> tuple[list[Event | Measurement]
         elif isinstance(event, ControlledZ):
             for own, other in (event, event[::-1]):
                 axes[own][:Z] = [string.times(axes[other][Z]) for string in axes[own][:Z]]
-        elif isinstance(event, Rotation):
-            first, *others = (axes[wire][event.axis] for wire in event.wires)
+        elif isinstance(event, Rotation | Drift):
+            first, *others = (axes[wire][axis] for wire, axis in zip(event.wires, event.axes))
             strings[index] = first.times(others[0]) if others else first
         elif isinstance(event, Decay):
             strings[index] = axes[event.wire][Z]
