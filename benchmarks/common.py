@@ -49,6 +49,4 @@ def simulated_success(
 def as_compiled(circuit: cirq.Circuit, target: ca.Target) -> ca.CompiledCircuit:
     """Marks a native circuit, so that a sampler does not compile it again."""
     unmoved = {qubit: qubit for qubit in circuit.all_qubits()}
-    return ca.CompiledCircuit(
-        circuit, unmoved, unmoved, target, cost_of(circuit, target)
-    )
+    return ca.CompiledCircuit(circuit, unmoved, unmoved, target, cost_of(circuit, target))

@@ -11,6 +11,7 @@ from common import print_header, print_row, random_pairs, registers
 import cirq_arith as ca
 
 ADDERS = {"Draper": ca.DraperAdd, "Cuccaro": ca.RippleAdd}
+ONE_INPUT = {"willow_pink": 6, "ionq_forte": 4, "ionq_aria": 4, "weber": 3, "rainbow": 3}
 
 
 def shots_per_second(adder: str, bits: int, method: str, shots: int) -> tuple[float, int, int]:
@@ -51,7 +52,28 @@ def gaps() -> None:
             print_row(target, method.title(), f"{qsim:.3f}", f"{ours:.3f}", f"{ours - qsim:+.3f}")
 
 
+def gaps_for_one_input() -> None:
+    print_header("Device", "Bits", "Draper's largest gap", "Cuccaro's")
+    for target, bits in ONE_INPUT.items():
+        inputs = [(0, 0), (3, 5), (2**bits - 1, 2**bits - 1), *random_pairs(bits, 3)]
+        options = {"bits": bits, "method": ["cuccaro", "draper"], "target": target}
+        found = [
+            ca.sweep(engine="wide", shots=50_000, inputs=pair, progress=False, **options)["success"]
+            - ca.sweep(
+                engine="density" if bits < 5 else "trajectories",
+                inputs=pair,
+                progress=False,
+                **options,
+            )["success"]
+            for pair in inputs
+        ]
+        cuccaro, draper = (max(gaps, key=abs) for gaps in zip(*found))
+        print_row(target, bits, f"{draper:+.3f}", f"{cuccaro:+.3f}")
+
+
 if __name__ == "__main__":
     speeds()
     print()
     gaps()
+    print()
+    gaps_for_one_input()

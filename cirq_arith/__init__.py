@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from cirq_arith import _json_hook
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "QFT",
@@ -79,6 +79,7 @@ __all__ = [
     "cutoff_error",
     "error_budget",
     "fetch_target",
+    "from_qasm",
     "load_target",
     "plot_patch",
     "plot_sweep",
@@ -112,7 +113,7 @@ if TYPE_CHECKING:
         read_sweep,
         sweep,
     )
-    from cirq_arith.formats import to_jaquzzi, to_qasm
+    from cirq_arith.formats import from_qasm, to_jaquzzi, to_qasm
     from cirq_arith.formulas import Formula, FormulaAddGate, PhaseOracle, PhaseOracleGate
     from cirq_arith.gates import *
     from cirq_arith.registers import NumberFormat, Register, result_register

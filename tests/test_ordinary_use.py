@@ -1,5 +1,6 @@
 """What a Cirq user would try either works, or says a way that does."""
 
+import dataclasses
 import io
 import pickle
 import re
@@ -10,6 +11,7 @@ import threading
 import cirq
 import cirq_google
 import numpy as np
+import pandas as pd
 import pytest
 import sympy
 
@@ -212,7 +214,7 @@ class Terminal(io.StringIO):
         ),
         ("compiler.compiling.cost_of", lambda op: ca.compare_adders(2, "ionq_forte"), "Comparing"),
         ("gates.counting.structure", ca.resources, "Counting"),
-        ("formats.qasm.primitives", ca.to_qasm, "Writing"),
+        ("formats.qasm.writing.primitives", ca.to_qasm, "Writing"),
     ],
 )
 def test_long_work_shows_on_a_terminal(monkeypatch, slow, call, shown):
@@ -226,3 +228,97 @@ def test_long_work_shows_on_a_terminal(monkeypatch, slow, call, shown):
     monkeypatch.setattr(sys, "stderr", terminal)
     call(ca.DraperAdd(*registers("u2 u2")))
     assert shown in terminal.getvalue()
+
+
+def wide_approximations():
+    a, work = ca.Register("a", 16), ca.Register("work", 8)
+    either = cirq.SumOfProducts([[0, 1], [1, 0]])
+    return [
+        ca.DraperAdd(a, 5, cutoff=5),
+        ca.PhaseAdd(ca.Register("a", 40), 5),
+        ca.QFT(a, cutoff=4) ** 2,
+        ca.QFT(a).controlled_by(CONTROLS[0]),
+        ca.DraperAdd(a, 5, cutoff=5).controlled_by(*CONTROLS, control_values=either),
+        ca.LessThan(CONTROLS[0], a[:8], a[8:], cutoff=3),
+        ca.Mean(a[:7], [a[7:10], a[10:13], a[13:]], inexact=True),
+        [cirq.X(work[0]), ca.RippleAdd(a[:8], a[8:], work=work)],
+        ca.QuditWeightedSum(cirq.LineQid(0, 50), cirq.LineQid.range(1, 3, dimension=50)),
+    ]
+
+
+@pytest.mark.parametrize("operations", wide_approximations(), ids=lambda op: str(op)[:20])
+def test_cirq_builds_no_matrix_of_a_whole_operation(operations, monkeypatch):
+    def for_unitary(qid_shape):
+        assert np.prod(qid_shape) <= 2500
+        return usual(qid_shape=qid_shape)
+
+    usual = cirq.ApplyUnitaryArgs.for_unitary
+    monkeypatch.setattr(cirq.ApplyUnitaryArgs, "for_unitary", for_unitary)
+    circuit = cirq.Circuit(operations)
+    qubits = sorted(circuit.all_qubits())
+    result = cirq.Simulator().run(circuit + cirq.measure(*qubits, key="m"))
+    assert result.measurements["m"].shape == (1, len(qubits))
+
+
+def test_a_wide_gate_is_told_from_others_with_no_matrix():
+    gate = ca.Add(*registers("u32 u32")).gate
+    assert not cirq.equal_up_to_global_phase(gate, cirq.X)
+    assert cirq.equal_up_to_global_phase(gate, gate)
+
+
+def powers_that_cancel():
+    a, b = registers("u4 u4")
+    oracle = ca.PhaseOracle(ca.Formula("a*b == 143", a=a, b=b))
+    return [
+        ca.ModMultiply(a, 7, modulus=15, reduced=True, work=ca.Register("work", 20)) ** 4,
+        ca.ModExp(a, 4, b, modulus=15) ** -2,
+        ca.ModAdd(a, 5, modulus=15) ** 3,
+        oracle**0,
+        oracle**2,
+        (oracle**0) ** 3,
+        ca.DraperAdd(a, 4) ** 4,
+        ca.Add(a, b) ** 16,
+        ca.Compare(a[0], b, "<", 5) ** 2,
+        ca.QFT(a) ** 4,
+    ]
+
+
+@pytest.mark.parametrize("op", powers_that_cancel(), ids=lambda op: str(op.gate)[9:30])
+def test_a_power_that_comes_to_nothing_costs_nothing(op):
+    controlled = op.controlled_by(*CONTROLS, control_values=[0, 1])
+    assert ca.resources(controlled).gates == 0
+    assert ca.compile_for(controlled, "ionq_forte").cost.two_qubit_gates == 0
+
+
+def test_a_controlled_power_takes_a_method_that_fits():
+    a, b = registers("u4 u4")
+    oracle = ca.PhaseOracle(ca.Formula("a*b == 143", a=a, b=b)).controlled_by(*CONTROLS)
+    once, thrice = (ca.compile_for(op, "ionq_aria").cost for op in (oracle, oracle**3))
+    assert thrice.qubits == once.qubits
+
+
+@pytest.mark.parametrize("target", ["ionq_forte", "willow_pink"])
+def test_the_cost_and_the_resources_of_a_compiled_circuit_agree(target):
+    a, b = registers("u2 u4")
+    compiled = ca.compile_for([ca.Add(a, b), a.measure()], target)
+    size, cost = ca.resources(compiled), compiled.cost
+    assert (size.qubits, size.two_qubit_gates) == (cost.qubits, cost.two_qubit_gates)
+    assert cost.qubits == 4
+
+
+def test_names_are_drawn_as_typed(tmp_path):
+    target = dataclasses.replace(ca.load_target("example_grid"), name="Lab $x^$")
+    compiled = ca.compile_for(ca.DraperAdd(ca.Register("$a^$", 2), 1), target)
+    figure = ca.plot_patch(compiled, out=tmp_path / "patch.png")
+    assert figure.axes[0].get_title().startswith("Lab $x^$:")
+    rows = {"bits": [2, 3], "cutoff": "full", "noise": "target:$x^$", "rate": 1, "success": 0.5}
+    ca.plot_sweep(pd.DataFrame(rows | {"method": "$y^$"}), out=tmp_path / "sweep.png")
+    assert (tmp_path / "sweep.png").stat().st_size
+
+
+def test_a_sweep_names_the_most_bits_that_run(monkeypatch):
+    monkeypatch.setattr("cirq_arith.simulation.limits.available_memory", lambda: 22 * 2**30)
+    with pytest.raises(ValueError, match="at most 6 bits"):
+        ca.sweep(bits=12, inputs="superposition", rate=1e-3)
+    with pytest.raises(ValueError, match="at most 18 bits"):
+        ca.sweep(bits=40, target="ionq_forte")

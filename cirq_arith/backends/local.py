@@ -9,7 +9,7 @@ import numpy as np
 from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends import readout
 from cirq_arith.backends.sampler import TargetSampler, Task
-from cirq_arith.backends.wide import noisy_circuit
+from cirq_arith.backends.wide import largest_gap, noisy_circuit
 from cirq_arith.simulation import dense, limits
 from cirq_arith.simulation.wide.sampling import TooLargeError, WideSampler
 from cirq_arith.targets import TargetLike
@@ -62,6 +62,7 @@ class LocalSampler(TargetSampler):
         self.last_method: str | None = None
         self.last_approximations: tuple[str, ...] = ()
         self._method, self._noise = method, self.target.noise_model(noise_scale)
+        self._noise_scale = noise_scale
         self._random = cirq.value.parse_random_state(seed)
         self._dense = dense.NoisySimulator(
             noise=self._noise,
@@ -101,7 +102,10 @@ class LocalSampler(TargetSampler):
         approximated = tuple(sorted(noisy.approximated))
         is_news = approximated and approximated != self.last_approximations
         if is_news and self._progress and self._method == "auto":
-            note = f"Simulated by the wide method, which approximates {' and '.join(approximated)}."
+            note = (
+                f"Simulated by the wide method, which approximates {' and '.join(approximated)}. "
+                f"For one input, that can move a chance by about {largest_gap(self.target):g}."
+            )
             print(note, file=sys.stderr)
         self.last_method, self.last_approximations = "wide", approximated
         return bits[:, [noisy.qubits.index(qubit) for qubit in task.measured]]

@@ -3,6 +3,7 @@
 import abc
 import dataclasses
 import numbers
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends import readout
+from cirq_arith.backends.prospects import bad_prospects
 from cirq_arith.compiler import CompiledCircuit, compile_for
 from cirq_arith.compiler.blocks.checks import KEY as CHECKS
 from cirq_arith.compiler.compiling import check_objective, in_pulses_of
@@ -55,6 +57,8 @@ class TargetSampler(cirq.Sampler):
     a circuit is taken, one that `compile_for` has already compiled for the target will do.
     """
 
+    _noise_scale = 1.0
+
     def __init__(self, target: TargetLike, progress: bool, objective: str, checks: bool) -> None:
         self.target = load_target(target)
         self._progress, self._objective, self._checks = progress, check_objective(objective), checks
@@ -84,6 +88,8 @@ class TargetSampler(cirq.Sampler):
             # Compiling a wide circuit takes a while. The compiler refuses what the target lacks.
             if (width := len(logical.all_qubits())) <= len(self.target.qubits):
                 self._check_width(width)
+            if self._progress and (word := bad_prospects(logical, self.target, self._noise_scale)):
+                print(word, file=sys.stderr, flush=True)
             with working("Compiling", show=self._progress):
                 compiled = compile_for(
                     logical, self.target, objective=self._objective, checks=self._checks

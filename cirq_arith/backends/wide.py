@@ -12,6 +12,7 @@ from cirq_arith.simulation.device_noise import ErrorRates
 from cirq_arith.simulation.wide.outlines import read_outlined
 from cirq_arith.simulation.wide.reading import SOURCES, NoisyCircuit, read
 from cirq_arith.simulation.wide.sampling import TooLargeError, WideSampler
+from cirq_arith.targets import Target
 
 _MAX_CELLS = 30_000_000  # qubits times gates, which sets the memory of the Pauli strings
 
@@ -19,6 +20,16 @@ _MAX_CELLS = 30_000_000  # qubits times gates, which sets the memory of the Paul
 def device_qubits(compiled: CompiledCircuit) -> list[cirq.Qid]:
     """The qubits of the circuit, and any on which an input lies untouched."""
     return sorted(compiled.circuit.all_qubits().union(compiled.initial_layout.values()))
+
+
+def largest_gap(target: Target) -> float:
+    """About how far the wide method is from the exact chance for one input, at most.
+
+    benchmarks/wide_simulation.py measures these.
+    """
+    if target.google_processor is None:
+        return 0.01
+    return 0.1 if target.entangler == "sqrt_iswap" else 0.03
 
 
 def noisy_circuit(

@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Sequence
 
 import cirq_arith
-from cirq_arith.cli import arithmetic, calc, compare, device, genadder, job, plot, sweep
+from cirq_arith.cli import arithmetic, calc, compare, device, genadder, job, plot, run, sweep
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -20,7 +20,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {cirq_arith.__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for module in (arithmetic, calc, compare, device, genadder, job, sweep, plot):
+    for module in (arithmetic, calc, run, compare, device, genadder, job, sweep, plot):
         module.register(commands)
     return parser
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import functools
 
-from cirq_arith.cli import export, numbers, run
+from cirq_arith.cli.shared import export, numbers, running
 
 METHODS = ("draper", "cuccaro", "takahashi", "vbe", "genadder", "genadder_short")
 
@@ -33,7 +33,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         numbers.accept_negative_numbers(parser)
         _add_circuit_options(parser, name)
         export.add_options(parser)
-        run.add_options(parser)
+        running.add_options(parser)
 
 
 def add_bits(group: argparse._ActionsContainer) -> None:
@@ -85,8 +85,8 @@ def _add_circuit_options(parser: argparse.ArgumentParser, name: str) -> None:
 
 def solve(name: str, args: argparse.Namespace) -> None:
     """Builds the calculation of that name, and runs or prints it."""
-    from cirq_arith.cli import calculations
+    from cirq_arith.cli.shared import calculations
 
     export.check(args)
     problem = getattr(calculations, name)(args)
-    (export.show if args.draw or args.export else run.run)(problem, args)
+    (export.show if args.draw or args.export else running.run)(problem, args)

@@ -7,7 +7,8 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from cirq_arith.cli import arithmetic, export, numbers, run
+from cirq_arith.cli import arithmetic
+from cirq_arith.cli.shared import export, numbers, running
 
 METHODS = ("auto", "fourier", "cuccaro", "gidney", "mixed")
 
@@ -45,7 +46,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         "--method", choices=METHODS, default="auto", help="how to build it (default: %(default)s)"
     )
     export.add_options(parser)
-    run.add_options(parser)
+    running.add_options(parser)
     numbers.accept_negative_numbers(parser, re.compile(r"-[^-]"))  # as in "-x*y"
 
 

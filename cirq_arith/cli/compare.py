@@ -7,7 +7,7 @@ import json
 import math
 import sys
 
-from cirq_arith.cli import numbers, run
+from cirq_arith.cli.shared import numbers, running
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -26,7 +26,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         metavar="N",
         help="the width of both numbers",
     )
-    run.add_target(parser)
+    running.add_target(parser)
     parser.add_argument("--carry-out", action="store_true", help="make the sum one bit wider")
     parser.add_argument(
         "--sort",

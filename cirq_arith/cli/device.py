@@ -6,7 +6,7 @@ import argparse
 import json
 import sys
 
-from cirq_arith.cli import google
+from cirq_arith.cli.shared import google
 
 
 def register(commands: argparse._SubParsersAction) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from cirq_arith.cli import numbers
+from cirq_arith.cli.shared import numbers
 
 
 def register(commands: argparse._SubParsersAction) -> None:

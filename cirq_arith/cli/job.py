@@ -3,18 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import collections
 import json
 import sys
-from typing import TYPE_CHECKING, Any
 
-from cirq_arith.cli.report import Summary, executed, print_outcome
-
-if TYPE_CHECKING:
-    from cirq_arith.backends import IonQJob
-
-# Where a job's notes hold the calculation that it is.
-SUMMARY = "cirq-arith"
+from cirq_arith.cli.shared.jobs import add_timeout, print_result, timeout
+from cirq_arith.cli.shared.report import SUMMARIES
 
 
 def register(commands: argparse._SubParsersAction) -> None:
@@ -37,52 +30,6 @@ def register(commands: argparse._SubParsersAction) -> None:
     add_timeout(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(handler=_handle)
-
-
-def add_timeout(parser: argparse._ActionsContainer) -> None:
-    """Adds the option that `timeout` reads."""
-    parser.add_argument(
-        "--timeout",
-        type=float,
-        metavar="SECONDS",
-        help="when to stop waiting for IonQ; the job goes on (default: an hour for a result)",
-    )
-
-
-def timeout(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword argument for `--timeout`, or none if the library's default is to apply."""
-    return {} if args.timeout is None else {"timeout": args.timeout}
-
-
-def print_result(job: IonQJob, args: argparse.Namespace) -> None:
-    """Waits for a job and prints its outcome, or plain counts if Python code sent it."""
-    result = job.result(**timeout(args))
-    about = {
-        "job": job.id,
-        "status": "completed",
-        "executed_one_qubit_gates": job.executed_one_qubit_gates,
-        "executed_two_qubit_gates": job.executed_two_qubit_gates,
-    }
-    if SUMMARY in job.notes:
-        try:
-            summary = Summary(**job.notes[SUMMARY])
-        except TypeError as error:
-            raise ValueError(f"Job {job.id}: its record's notes are damaged ({error}).") from None
-        print_outcome(summary, result, as_json=args.json, **about)
-        return
-    counts = {
-        key: collections.Counter(
-            " ".join("".join(map(str, bits)) for bits in shot) for shot in shots.tolist()
-        )
-        for key, shots in result.records.items()
-    }
-    if args.json:
-        print(json.dumps({**about, "shots": result.repetitions, "counts": counts}))
-        return
-    print(f"Job {job.id}: completed, {result.repetitions:,} shots")
-    print(f"Ran: {executed(about)}")
-    for key, counter in counts.items():
-        print(f"{key!r}: " + ", ".join(f"{bits} x {n}" for bits, n in counter.most_common()))
 
 
 def _handle(args: argparse.Namespace) -> int:
@@ -118,7 +65,7 @@ def _list(args: argparse.Namespace) -> None:
         except (ValueError, OSError) as error:
             print(f"Skipped {error}", file=sys.stderr)
             continue
-        summary = record.notes.get(SUMMARY)
+        summary = next(filter(None, (record.notes.get(kind.NOTE) for kind in SUMMARIES)), None)
         state = "result saved" if record.has_result else "sent" if record.id else "unconfirmed"
         jobs.append(
             {

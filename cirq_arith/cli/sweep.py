@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cirq_arith.cli.arithmetic import METHODS
-from cirq_arith.cli.numbers import bit_count
+from cirq_arith.cli.shared.numbers import bit_count
 
 _OPERATIONS = (
     "add (default), multiply, qft, negate, compare, divide, square_root, lookup, mod_add, "

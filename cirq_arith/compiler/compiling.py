@@ -158,9 +158,7 @@ def _read(
     circuit: cirq.AbstractCircuit, target: Target, objective: str
 ) -> tuple[BlockCircuit, dict[cirq.Operation, str]]:
     """The circuit as blocks on numbered wires, if it fits, and the methods that were chosen."""
-    # Reading a circuit that is far too wide could take long, so it is measured first.
-    _require_fit(own := len(circuit.all_qubits()), 0, 0, target)
-    _require_fit(own, 0, work := work_qubits(circuit.all_operations()), target)
+    own, work = len(circuit.all_qubits()), require_room(circuit, target)
     deferred = Deferred(circuit)
     _require_fit(own, len(deferred.fresh), work, target)
     spare = usable_qubits(target) - own - len(deferred.fresh)
@@ -181,6 +179,13 @@ def _expense(gate: cirq.Gate, target: Target, objective: str) -> float:
     op = gate.on(*cirq.LineQubit.range(gate.num_qubits()))
     cost = compile_for(op, target, objective=objective).cost
     return cost.two_qubit_gates if objective == "gates" else -cost.success
+
+
+def require_room(circuit: cirq.AbstractCircuit, target: Target) -> int:
+    """Refuses a circuit that is too wide, before it is read. Returns its fewest work qubits."""
+    _require_fit(own := len(circuit.all_qubits()), 0, 0, target)
+    _require_fit(own, 0, work := work_qubits(circuit.all_operations()), target)
+    return work
 
 
 def _require_fit(own: int, fresh: int, work: int, target: Target) -> None:

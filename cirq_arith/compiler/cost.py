@@ -80,4 +80,6 @@ def cost_of(circuit: cirq.AbstractCircuit, target: Target) -> Cost:
             decay += started[qubit] * waits[qubit][1]
         layers += any(len(op.qubits) == 2 and not cirq.is_measurement(op) for op in moment)
     success = math.prod(1 - error for error in errors) * math.exp(-decay)
-    return Cost(len(circuit.all_qubits()), gates[1], gates[2], len(circuit), layers, duration, success)
+    return Cost(
+        len(circuit.all_qubits()), gates[1], gates[2], len(circuit), layers, duration, success
+    )

@@ -11,6 +11,7 @@ from cirq_arith.experiments.exact import exact_chances, exact_metrics
 from cirq_arith.experiments.points import Point
 from cirq_arith.experiments.scores import Tally, basis_inputs
 from cirq_arith.experiments.trials import Trial, build_trial, placed_decoder
+from cirq_arith.experiments.workloads import narrower
 from cirq_arith.simulation import limits
 from cirq_arith.simulation.dense import NoisySimulator
 from cirq_arith.simulation.product.routine import Routine
@@ -56,13 +57,16 @@ def choose_engine(point: Point, qubits: int, entangled: bool = False) -> str:
     unlimited = {"product", "wide"}.intersection(valid)
     why = f"{cause} do not stay product states"
     why = f"The {unlimited.pop()} engine has no such limit" if unlimited else why
-    instead = f"Use fewer bits than {point.workload.bits}. {why}."
-    if engine == "density":
-        # Two more copies than Cirq's own are alive while a gate is applied.
-        limit = limits.max_density_matrix_qubits(bytes_per_entry=24)
-        limits.require_width(qubits, limit, "a density matrix", instead)
-    elif engine == "trajectories":
-        limits.require_width(qubits, limits.max_state_vector_qubits(), "a state vector", instead)
+    if point.inputs == "superposition":
+        why += ", and the widest take minutes for each of the samples. Random inputs have no limit"
+    if engine in ("density", "trajectories"):
+        # Two more copies than Cirq's own are alive while a gate is applied to a density matrix.
+        held, limit = "a density matrix", limits.max_density_matrix_qubits(bytes_per_entry=24)
+        if engine == "trajectories":
+            held, limit = "a state vector", limits.max_state_vector_qubits()
+        if qubits > limit:
+            instead = narrower(point.workload, lambda size: size.qubits <= limit)
+            limits.require_width(qubits, limit, held, f"{instead} {why}.")
     return engine
 
 

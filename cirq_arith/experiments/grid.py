@@ -25,7 +25,7 @@ from cirq_arith.experiments.own import (
     require_distinct_names,
 )
 from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
-from cirq_arith.experiments.workloads import INPUTS, METHODS, Inputs, Workload, size_of
+from cirq_arith.experiments.workloads import INPUTS, METHODS, Inputs, Workload, narrower, size_of
 from cirq_arith.formulas.text import Text
 from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, load_target
@@ -205,7 +205,7 @@ def _require_feasible(point: Point) -> None:
     if size.gates > MAX_GATES:
         raise ValueError(
             f"{name} has {size.gates:,} gates, and a sweep takes at most {MAX_GATES:,}. "
-            "Use fewer bits."
+            + narrower(workload, lambda size: size.gates <= MAX_GATES)
         )
     qubits = size.qubits
     if point.target is not None and workload.method == "auto":  # the compiler takes what fits
@@ -214,7 +214,7 @@ def _require_feasible(point: Point) -> None:
         joined = " that are connected" * (usable < len(point.target.qubits))
         raise ValueError(
             f"{name} needs {qubits} qubits, and {point.target.name} has {usable}{joined}. "
-            "Use fewer bits."
+            + narrower(workload, lambda size: size.qubits <= usable)
         )
     choose_engine(point, qubits)
 

@@ -16,6 +16,7 @@ from matplotlib.lines import Line2D
 
 from cirq_arith.experiments.own import OWN_PREFIX
 from cirq_arith.experiments.palette import Palette
+from cirq_arith.experiments.pictures import AS_TYPED
 
 _MOST_TICKS = 14
 
@@ -195,7 +196,7 @@ def _legend(
     height = math.ceil((len(first) + len(second)) / (4 if longest <= 12 else 3)) or 1
     gap = [Line2D([], [], linestyle="none", label=" ")] * (-len(first) % height if second else 0)
     handles = [*first, *gap, *second]
-    axes.legend(
+    legend = axes.legend(
         handles=handles,
         ncols=math.ceil(len(handles) / height) or 1,
         title=title,
@@ -207,6 +208,8 @@ def _legend(
         handlelength=2.6,
         frameon=False,
     )
+    for text in (*legend.get_texts(), legend.get_title()):
+        text.set(**AS_TYPED)
 
 
 def _cutoff_ticks(axis: Any, levels: pd.Series) -> float:

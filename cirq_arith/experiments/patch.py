@@ -5,7 +5,6 @@ from __future__ import annotations
 import collections
 
 import cirq
-import matplotlib
 import networkx as nx
 import numpy as np
 from matplotlib import colors, ticker
@@ -55,14 +54,15 @@ def plot_patch(compiled: CompiledCircuit, *, out: pictures.Destination = None) -
     axes.plot(*np.reshape(list(place.values()), (-1, 2)).T, "o", color="0.75", markersize=5)
     names = {qubit: str(logical) for logical, qubit in compiled.initial_layout.items()}
     box = {"boxstyle": "round", "facecolor": "white", "edgecolor": "0.2"}
-    with matplotlib.rc_context({"text.parse_math": False}):  # a name may hold a $
-        for qubit in used:
-            name = names.get(qubit, "work")
-            axes.annotate(name, place[qubit], ha="center", va="center", fontsize=7, bbox=box)
-        axes.set_title(
-            f"{target.name}: {len(used)} of {len(target.qubits)} qubits, "
-            f"{compiled.cost.two_qubit_gates} two-qubit gates"
-        )
+    for qubit in used:
+        name = names.get(qubit, "work")
+        label = axes.annotate(name, place[qubit], ha="center", va="center", fontsize=7, bbox=box)
+        label.set(**pictures.AS_TYPED)
+    axes.set_title(
+        f"{target.name}: {compiled.cost.qubits} of {len(target.qubits)} qubits, "
+        f"{compiled.cost.two_qubit_gates} two-qubit gates",
+        **pictures.AS_TYPED,
+    )
     axes.set_aspect("equal")
     axes.set_axis_off()
     pictures.save(figure, out)

@@ -3,13 +3,16 @@
 import io
 import os
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from matplotlib.figure import Figure
 
 from cirq_arith.formats.text import write_whole
 
 Destination: TypeAlias = str | os.PathLike[str] | None
+
+# For any text that may hold a user's name, in which a $ must not start a formula.
+AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _FORMATS = (".png", ".svg", ".pdf")
 

@@ -4,7 +4,6 @@ import math
 import textwrap
 from collections.abc import Sequence
 
-import matplotlib
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -59,11 +58,9 @@ def plot_sweep(
     down = math.ceil(len(studies) / across)
     width = 7.2 if len(studies) == most == 1 else 5.2 * across * most
     figure = Figure(figsize=(width, 4.6 * down), layout="constrained")
-    with matplotlib.rc_context({"text.parse_math": False}):  # a target's name may hold a $
-        strips = figure.subfigures(down, across, squeeze=False).ravel()
-        for strip, study in zip(strips, studies):
-            strip.suptitle(textwrap.fill(_title(study), int(11 * width / across)))
+    strips = figure.subfigures(down, across, squeeze=False).ravel()
     for strip, study, names in zip(strips, studies, chosen):
+        strip.suptitle(textwrap.fill(_title(study), int(11 * width / across)), **pictures.AS_TYPED)
         for axes, name in zip(strip.subplots(1, len(names), squeeze=False)[0], names):
             if name in ("cutoff", "best") and not is_fourier(study).any():
                 axes.set_axis_off()

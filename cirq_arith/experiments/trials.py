@@ -107,7 +107,7 @@ def _on_target(point: Point, workload: Workload, target: Target) -> Trial:
         outputs=[[end[qubit] for qubit in register] for register in workload.registers()],
         checked=checked,
         readout_error=0,
-        qubits=len(device_qubits(compiled)),
+        qubits=compiled.cost.qubits,
         two_qubit_gates=compiled.cost.two_qubit_gates,
         compiled=compiled,
     )

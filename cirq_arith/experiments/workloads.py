@@ -1,8 +1,10 @@
 """What a sweep studies, and the Fourier and ripple circuits among that. `catalogue` has others."""
 
+import bisect
 import dataclasses
 import functools
 import random
+from collections.abc import Callable
 from typing import TypeAlias
 
 import cirq
@@ -119,3 +121,15 @@ class Workload:
 def size_of(workload: Workload) -> gates.Resources:
     """The qubits and gates of a workload, without building it."""
     return gates.resources(workload.circuit())
+
+
+def narrower(workload: Workload, fits: Callable[[gates.Resources], bool]) -> str:
+    """Advice for a workload that is too large, with the most bits at which it fits."""
+
+    def is_too_large(bits: int) -> bool:
+        return not fits(size_of(dataclasses.replace(workload, bits=bits).simplified()))
+
+    most = 0
+    if workload.operands():  # the user's own circuit is known only at its width
+        most = bisect.bisect_left(range(2, workload.bits), True, key=is_too_large) + 1
+    return f"Use at most {most} bits." if most > 1 else f"Use fewer bits than {workload.bits}."

@@ -16,27 +16,41 @@ _MARKS = (
 )
 
 
-def read_text(path: Path, *, max_bytes: int) -> str:
+def read_text(path: Path, *, max_bytes: int, errors: str = "strict") -> str:
     """The text of a UTF-8, UTF-16 or UTF-32 file, with no byte-order mark and "\\n" line ends.
 
     Raises:
-        ValueError: If the file is larger than `max_bytes` or in another encoding.
+        ValueError: If the file is larger than `max_bytes` or in another encoding. With
+            `errors="replace"`, bytes of that become a mark instead.
     """
     with path.open("rb") as file:
         too_large = path.stat().st_size > max_bytes
         data = b"" if too_large else file.read(max_bytes + 1)
     if too_large or len(data) > max_bytes:
         raise ValueError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes.")
+    try:
+        return decoded(data, errors=errors)
+    except UnicodeDecodeError as error:
+        line, encoding = data.count(b"\n", 0, error.start) + 1, _encoding(data) or "UTF-8"
+        raise ValueError(
+            f"{path}: line {line} is not {encoding} text. Save the file as UTF-8."
+        ) from None
+
+
+def _encoding(data: bytes) -> str | None:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding or "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(
-            f"{path}: line {line} is not {encoding or 'UTF-8'} text. Save the file as UTF-8."
-        ) from None
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return encoding
+
+
+def decoded(data: bytes, *, errors: str) -> str:
+    """The text that `read_text` finds in these bytes."""
+    return with_line_feeds(data.decode(_encoding(data) or "utf-8-sig", errors))
+
+
+def with_line_feeds(text: str) -> str:
+    """The text with "\\n" at the end of each line."""
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -27,7 +27,14 @@ from cirq_arith.formulas.text import Text
 from cirq_arith.formulas.tree import evaluated
 from cirq_arith.gates.operations.lookup import as_table
 from cirq_arith.gates.operations.sums import Addend
-from cirq_arith.registers import (Decoded, Qubits, Register, read_register, register_for, warn_of_floats)
+from cirq_arith.registers import (
+    Decoded,
+    Qubits,
+    Register,
+    read_register,
+    register_for,
+    warn_of_floats,
+)
 
 _MOST_LISTED_BITS = 16
 

@@ -246,7 +246,9 @@ class _Reader:
         if isinstance(node.func, ast.Attribute):
             self._refuse(node.func, _REFUSALS[ast.Attribute])
         if not isinstance(node.func, ast.Name) or node.func.id not in FUNCTIONS:
-            instead = _NO_FUNCTIONS.get(getattr(node.func, "id", "").lower(), "To multiply, write *.")
+            instead = _NO_FUNCTIONS.get(
+                getattr(node.func, "id", "").lower(), "To multiply, write *."
+            )
             self._refuse(node.func, f"A formula can call only {', '.join(FUNCTIONS)}. {instead}")
         name, do = node.func.id, self._do
         takes_many = name in ("min", "max")

@@ -121,9 +121,7 @@ class InvertibleGate(Value, cirq.Gate):
     def _inverted(self) -> InvertibleGate:
         return attrs.evolve(self, inverse=not self.inverse)
 
-    def __pow__(self, exponent: Any) -> cirq.Gate:
-        if exponent == 0:
-            return cirq.IdentityGate(qid_shape=self._qid_shape_())
+    def __pow__(self, exponent: Any) -> InvertibleGate:
         if exponent == 1:
             return self
         return self._inverted() if exponent == -1 else NotImplemented
@@ -219,7 +217,7 @@ class RegisterGate(InvertibleGate):
             seen.add(qubit)
         return self.on(*qubits)
 
-    def __pow__(self, exponent: Any) -> cirq.Gate:
+    def __pow__(self, exponent: Any) -> InvertibleGate:
         if not is_number(exponent) or exponent % 1 or abs(exponent) == 1:
             return super().__pow__(exponent)
         base = self._inverted() if exponent < 0 else self
@@ -253,12 +251,13 @@ class RegisterGate(InvertibleGate):
         qubits, state = cirq.LineQubit.range(len(args.axes)), args.target_tensor
         operations = list(self._opened(qubits, work_manager()))
         hidden = sorted({qubit for op in operations for qubit in op.qubits}.difference(qubits))
-        own = (..., *[0] * len(hidden))
+        own: Any = (..., *[0] * len(hidden))
         wide = np.zeros(state.shape + (2,) * len(hidden), state.dtype)
         wide[own] = state
         axes = [*args.axes, *range(state.ndim, wide.ndim)]
         wide_args = cirq.ApplyUnitaryArgs(wide, np.empty_like(wide), axes)
-        state[...] = cirq.apply_unitaries(operations, [*qubits, *hidden], wide_args)[own]
+        final: Any = cirq.apply_unitaries(operations, [*qubits, *hidden], wide_args)
+        state[...] = final[own]
         return state
 
     def _require_size(self, limit: int = MAX_GATES) -> None:

@@ -70,10 +70,10 @@ def _on_unwritten_bit(
     Cirq's importer writes `if` so. For any other condition this is None.
     """
     test = getattr(condition, "expr", None)
-    if isinstance(test, sympy.Eq) and test.lhs.is_Symbol and test.rhs.is_Integer:
-        if re.fullmatch(r".+_\d+", test.lhs.name) and condition.keys[0] not in widths:
-            return bool(test.rhs == 0)
-    return None
+    if not (isinstance(test, sympy.Eq) and test.lhs.is_Symbol and test.rhs.is_Integer):
+        return None
+    is_unwritten = re.fullmatch(r".+_\d+", test.lhs.name) and condition.keys[0] not in widths
+    return bool(test.rhs == 0) if is_unwritten else None
 
 
 def _patterns(

@@ -153,7 +153,7 @@ class _Tally:
                 len(gate.control_values) + 2
             )
             most["rotations"], most["t_gates"] = most["gates"], 4 * most["toffolis"]
-        negations = 2 * gate.control_values.count(0)
+        negations = 2 * gate.control_values.count(0) if most["gates"] else 0
         self.counts.update(
             {name: most[name] for name in _COUNTS} | {"gates": most["gates"] + negations}
         )

@@ -92,9 +92,22 @@ def whole_gates(operations: cirq.OP_TREE, limit: int = MAX_GATES) -> Iterator[ci
             gate._require_size(limit)
             yield gate.on(*op.qubits)
         elif isinstance(inner := op.untagged, cirq.CircuitOperation) and not inner.repeat_until:
+            if isinstance(turns := inner.repetitions, int) and _size(inner) > limit:
+                raise ValueError(
+                    f"A subcircuit with {turns:,} repetitions has over {limit:,} gates, which is "
+                    "the limit. Repeat it less often."
+                )
             yield from whole_gates(inner.mapped_circuit(), limit)
         else:
             yield op
+
+
+def _size(op: cirq.Operation) -> int:
+    """The operations in a subcircuit, found without repeating them."""
+    if not isinstance(inner := op.untagged, cirq.CircuitOperation):
+        return 1
+    turns = abs(inner.repetitions) if isinstance(inner.repetitions, int) else 1
+    return turns * (sum(map(_size, inner.circuit.all_operations())) or 1)
 
 
 def structure(

@@ -23,7 +23,6 @@ _SECONDS_PER_STEP = 7e-10
 _NUMPY_SECONDS_PER_STEP = 4e-8
 _CHUNK_SECONDS = 2.0
 _SLOW_SECONDS = 10
-_QUICK_STATE_QUBITS = 24
 
 
 def check_width(qubits: int, method: str = "auto") -> None:
@@ -48,7 +47,7 @@ def choose_method(qubits: int, shots: int) -> str:
 def is_slow(circuit: cirq.AbstractCircuit, shots: int) -> bool:
     """Whether qsim would take long. No clock is asked, so that every machine gives one answer."""
     qubits = len(circuit.all_qubits())
-    too_wide = qubits > _QUICK_STATE_QUBITS
+    too_wide = qubits > limits.QUICK_STATE_QUBITS
     return too_wide or (
         4**qubits > _ENTRIES_PER_SHOT * shots
         and shots * _steps(circuit) * _SECONDS_PER_STEP > _SLOW_SECONDS

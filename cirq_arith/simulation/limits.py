@@ -8,6 +8,7 @@ import psutil
 
 # Cirq keeps the state and three work buffers of the same size, and copies the state at the end.
 _COPIES = 5
+QUICK_STATE_QUBITS = 24  # beyond this, noisy shots of a state vector take hours
 
 
 def available_memory() -> int:

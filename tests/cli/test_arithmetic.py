@@ -3,7 +3,8 @@ from pathlib import Path
 
 import cirq
 import pytest
-import qiskit
+import qiskit.qasm2
+import qiskit.qasm3
 
 import cirq_arith as ca
 from cirq_arith.cli import arithmetic, main
@@ -151,3 +152,42 @@ def test_calc_exports_draws_and_previews_as_add_does(capsys):
 def test_calc_refusals(capsys, command, message):
     assert main(command.split()) == 1
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "answer"),
+    [
+        (["calc", "\N{MICRO SIGN}+1", "\N{MICRO SIGN}=1"], 2),
+        (["calc", "x+y", "x=3,", "y=\N{MINUS SIGN}2"], 1),
+        (["calc", "x+y", "x = 3, y=2"], 5),
+        (["calc", "t[i]", "t=[3,", "1,", "4],", "i=2"], 4),
+        (["calc", "t[i]", "t=3,", "i=0"], 3),
+        (["dot", "[1,1]", "(\N{MINUS SIGN}1,1)"], 0),
+    ],
+)
+def test_values_as_people_type_them(capsys, arguments, answer):
+    assert main([*arguments, "--target", "ionq_forte", "--noise-scale", "0", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["value"] == answer
+
+
+def test_a_decimal_comma_is_named(capsys):
+    assert main(["calc", "x", "x=0,5"]) == 1
+    assert "with a point" in capsys.readouterr().err
+
+
+def test_a_run_that_will_be_noise_says_so_before_it_compiles(capsys, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cirq_arith.backends.sampler.compile_for", interrupt)
+    table = ",".join(str(i * i % 13) for i in range(1024))
+    assert main(["calc", "t[i]", f"t={table}", "i=1000"]) == 130
+    assert "the result will be noise" in capsys.readouterr().err
+    assert main(["calc", "t[i]", f"t={table}", "i=1000", "--noise-scale", "0"]) == 130
+    assert "noise" not in capsys.readouterr().err
+
+
+def test_too_many_qubits_are_refused_before_any_method_is_priced(capsys, monkeypatch):
+    monkeypatch.setattr("cirq_arith.compiler.compiling.work_qubits", None)
+    assert main(["calc", "x//y", "x=1", "y=1", "--bits", "1000"]) == 1
+    assert "needs 3000 qubits" in capsys.readouterr().err

@@ -1,186 +1,154 @@
-"""Running a calculation here, at IonQ and on Google's engine."""
+"""`cirq-arith run`, on files that Qiskit and Cirq write."""
 
-import argparse
-import io
 import json
-from fractions import Fraction
+import math
 
 import cirq
-import cirq_google
 import pytest
+import qiskit.qasm2
+import qiskit.qasm3
+import qiskit.synthesis
 
 import cirq_arith as ca
-from cirq_arith.cli import main, run
-from cirq_arith.cli.problem import Problem
-from tests.backends.ionq.server import KEY
+from cirq_arith.cli import main
 
 pytest_plugins = ["tests.backends.fixtures"]
 
-ADD = ["add", "2", "3"]
-IONQ = [*ADD, "--target", "ionq_forte"]
+BITS = """OPENQASM 2.0; qreg q[3]; creg first[3]; creg unused[1]; creg last[2];
+x q[0]; cx q[0], q[1]; measure q[0] -> first[0]; measure q[1] -> last[1]; measure q[2] -> first[2];
+"""
 
 
-def run_problem(problem, *options):
-    parser = argparse.ArgumentParser()
-    run.add_options(parser)
-    run.run(problem, parser.parse_args(["--target", "ionq_forte", *options]))
+def run(capsys, path, *options):
+    assert main(["run", str(path), "--seed", "1", "--json", *options]) == 0
+    return json.loads(capsys.readouterr().out)
 
 
-@pytest.mark.parametrize("target", ["willow_pink", "ionq_forte"])
-def test_json_is_one_object_that_agrees_with_itself(capsys, target):
-    assert main([*ADD, "--target", target, "--json", "--shots", "300", "--seed", "1"]) == 0
-    outcome = json.loads(capsys.readouterr().out)
-    assert (outcome["value"], outcome["expected"], outcome["target"]) == (5, 5, target)
-    assert sum(outcome["counts"].values()) == outcome["shots"] == 300
-    assert 0.5 < outcome["success"] == outcome["counts"]["5"] / 300 < 1
-    assert outcome["method"] == "density_matrix"
+@pytest.fixture
+def file(tmp_path):
+    def write(text, encoding="utf-8"):
+        (tmp_path / "circuit").write_bytes(text.encode(encoding))
+        return tmp_path / "circuit"
+
+    return write
 
 
-def test_text_has_the_sum_chance_histogram_cost_and_method(capsys):
-    options = [*IONQ, "--seed", "1", "--simulation", "trajectories", "--shots", "200"]
-    main([*options, "--json"])
-    outcome = json.loads(capsys.readouterr().out)
-    assert main(options) == 0
-    text = capsys.readouterr().out
-    assert text.startswith("2 + 3 = 5\n")
-    assert f"{outcome['success']:.1%} of 200 shots" in text
-    assert f"{outcome['counts']['5']}  <- right" in text
-    assert f"{outcome['qubits']} qubits, {outcome['two_qubit_gates']} two-qubit gates" in text
-    assert f"depth {outcome['depth']}\nMethod:  trajectories" in text
+def adder():
+    circuit = qiskit.QuantumCircuit(5, 3)
+    circuit.x([0, 1, 3])
+    circuit.compose(qiskit.synthesis.adder_qft_d00(2, kind="half"), inplace=True)
+    circuit.barrier()
+    circuit.measure([2, 3, 4], range(3))
+    return circuit, {"101"}
 
 
-def test_a_wrong_answer_is_called_wrong_and_fractions_are_exact(capsys):
-    out = ca.Register("out", 4, signed=True, fraction_bits=2)
-    circuit = cirq.Circuit(out.load(Fraction(-5, 4)), out.measure())
-    problem = Problem("it", circuit, out, Fraction(3, 4))
-    run_problem(problem, "--noise-scale", "0")
-    text = capsys.readouterr().out
-    assert "-1.25, is wrong. The right answer is 0.75." in text and " 0.0% of" in text
-    run_problem(problem, "--noise-scale", "0", "--json")
-    outcome = json.loads(capsys.readouterr().out)
-    assert (outcome["value"], outcome["expected"], outcome["success"]) == (-1.25, 0.75, 0)
+def transform():
+    circuit = qiskit.QuantumCircuit(4)
+    circuit.h(range(4))
+    for place in range(4):
+        circuit.p(-2 * math.pi * 11 * 2**place / 16, place)
+    circuit.append(qiskit.circuit.library.QFTGate(4), range(4))
+    circuit.measure_all()
+    return circuit, {"1011"}
 
 
-def test_ionqs_simulator_is_used_without_asking(ionq, capsys):
-    command = "add 21 26 --target ionq_forte --submit simulator --noise-model aria-1 --shots 7"
-    assert main([*command.split(), "--json"]) == 0
-    outcome = json.loads(capsys.readouterr().out)
-    assert (outcome["counts"], outcome["job"]) == ({"47": 7}, ionq.only_job["id"])
-    assert ionq.only_job["body"]["noise"] == {"model": "aria-1"}
+def order_finding():
+    """Of 2 modulo 15, with one control that is measured and reused."""
+    circuit = qiskit.QuantumCircuit(5, 2)
+    circuit.x(1)
+    for bit, swaps in enumerate([[(1, 3), (2, 4)], [(3, 4), (2, 3), (1, 2)]]):
+        circuit.reset(0)
+        circuit.h(0)
+        for pair in swaps:
+            circuit.cswap(0, *pair)
+        with circuit.if_test((circuit.cregs[0], 1)):
+            circuit.p(-math.pi / 2, 0)
+        circuit.h(0)
+        circuit.measure(0, bit)
+    return circuit, {"00", "01", "10", "11"}
 
 
+@pytest.mark.parametrize("build", [adder, transform, order_finding])
 @pytest.mark.parametrize(
-    ("typed", "options", "sent"),
-    [
-        ("y\n", [], True),
-        ("n\n", [], False),
-        ("\n", [], False),
-        ("", [], False),
-        ("", ["--yes"], True),
-    ],
+    ("target", "dumps"), [("willow_pink", qiskit.qasm2.dumps), ("ionq_forte", qiskit.qasm3.dumps)]
 )
-def test_a_qpu_job_shows_its_cost_and_needs_a_yes(ionq, capsys, monkeypatch, typed, options, sent):
-    monkeypatch.setattr("sys.stdin", io.StringIO(typed))
-    assert main([*IONQ, "--submit", "qpu", "--debias", *options]) == (0 if sent else 1)
-    out, err = capsys.readouterr()
-    assert "two-qubit gates" in err and "Estimated cost: $168.20" in err
-    assert out.startswith("2 + 3 = 5") == sent
-    assert ionq.log.count("create") == sent
+def test_qiskits_circuits_run(capsys, file, build, target, dumps):
+    circuit, right = build()
+    outcome = run(capsys, file(dumps(circuit)), "--target", target)
+    assert sum(outcome["counts"].values()) == outcome["shots"] == 1000
+    assert min(outcome["counts"][key] for key in right) > 750 / len(right)
+    assert outcome["two_qubit_gates"] > 0
 
 
-@pytest.mark.parametrize("key", [KEY, ""])
-def test_a_dry_run_prints_the_request_and_sends_nothing(ionq, capsys, monkeypatch, key):
-    monkeypatch.setenv("IONQ_API_KEY", key)
-    assert main([*IONQ, "--submit", "qpu", "--dry-run", "--yes"]) == 0
-    out, err = capsys.readouterr()
-    request = json.loads(out)
-    assert request["backend"] == "qpu.forte-1" and request["input"]["circuit"]
-    assert "Estimated cost" in err and KEY not in out + err
-    assert ionq.log == []
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_counts_have_qiskits_keys(capsys, file, encoding):
+    path = file(f"// Größe\r\n{BITS}", encoding)
+    assert run(capsys, path, "--noise-scale", "0")["counts"] == {"10 0 001": 1000}
 
 
-@pytest.mark.parametrize(("key", "message"), [("", "no IonQ API key"), ("wr0ng", "rejected")])
-def test_a_missing_or_rejected_key(ionq, capsys, monkeypatch, key, message):
-    monkeypatch.setenv("IONQ_API_KEY", key)
-    monkeypatch.setattr("sys.stdin", io.StringIO("y\n"))
-    assert main([*IONQ, "--submit", "qpu"]) == 1
-    err = capsys.readouterr().err
-    assert message in err and "wr0ng" not in err
-    assert ("Send this job?" in err) == bool(key)
+def test_text_has_the_counts_and_the_cost(capsys, file):
+    assert main(["run", str(file(BITS)), "--noise-scale", "0", "--checks"]) == 0
+    text = capsys.readouterr().out
+    assert f"10 0 001  {'#' * 30}  1000" in text
+    assert "Kept by the checks: 100.0%" in text
+    assert "3 qubits, 1 two-qubit gates" in text
 
 
-def test_googles_virtual_machine(capsys):
-    assert main([*ADD, "--submit", "simulator", "--json", "--seed", "1"]) == 0
-    outcome = json.loads(capsys.readouterr().out)
-    assert (outcome["value"], outcome["method"]) == (5, "Google virtual machine willow_pink")
-
-
-def test_a_google_qpu_is_reached_only_after_a_yes(capsys, monkeypatch):
-    engine = cirq_google.engine.create_noiseless_virtual_engine_from_latest_templates()
-    projects = []
-    monkeypatch.setattr(
-        cirq_google, "Engine", lambda project_id: projects.append(project_id) or engine
+def test_cirq_json(capsys, file):
+    a, b = ca.Register("a", 3), ca.Register("b", 2)
+    circuit = cirq.Circuit(b.load(1), ca.Add(a, b), ca.Add(a, 5), a.measure())
+    circuit += cirq.Moment(b.measure())
+    options = ["--target", "ionq_forte", "--noise-scale", "0"]
+    assert run(capsys, file(cirq.to_json(circuit)), *options)["counts"] == {"01 110": 1000}
+    imported = ca.from_qasm(
+        "qubit[2] q; bit[3] c; x q[0]; c[0] = measure q[0]; c[2] = measure q[1];"
     )
-    command = [*ADD, "--submit", "qpu", "--project", "mine", "--json"]
-    assert main([*command, "--dry-run"]) == 0
-    assert json.loads(capsys.readouterr().out)["program"]["circuit"]["momentIndices"]
-    assert projects == []
-    monkeypatch.setattr("sys.stdin", io.StringIO("no\nyes\n"))
-    assert main(command) == 1
-    assert engine.list_programs() == []
-    assert main(command) == 0
-    assert json.loads(capsys.readouterr().out)["counts"] == {"5": 1000}
-    assert projects == ["mine", "mine"]
+    assert run(capsys, file(cirq.to_json(imported)), *options)["counts"] == {"001": 1000}
+
+
+def test_a_file_with_no_measurement_gets_its_cost(capsys, file):
+    path = file("qubit[3] q; ccx q[0], q[1], q[2];")
+    outcome = run(capsys, path, "--target", "ionq_forte", "--submit", "qpu")
+    assert (outcome["counts"], outcome["two_qubit_gates"]) == ({}, 5)
+    assert main(["run", str(path)]) == 0
+    assert "measures nothing" in capsys.readouterr().out
+
+
+def test_a_job_is_printed_the_same_way_later(capsys, file, ionq):
+    options = ["--target", "ionq_forte", "--submit", "simulator", "--noise-model", "ideal"]
+    job = run(capsys, file(BITS), *options, "--no-wait")["job"]
+    assert main(["job", job, "result", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["counts"] == {"10 0 001": 1000}
+
+
+def test_googles_virtual_machine_and_export(capsys, file):
+    assert run(capsys, file(BITS), "--submit", "simulator")["counts"]["10 0 001"] > 900
+    assert main(["run", str(file(BITS)), "--export", "qasm2", "--compiled"]) == 0
+    assert qiskit.qasm2.loads(capsys.readouterr().out).count_ops()["cz"] == 1
+
+
+LOOP = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.X(cirq.q(0))), repetitions=10**12)
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("text", "message"),
     [
-        ("--shots 0", "shots must be from 1 to 1,000,000"),
-        ("--shots 99999999999 --submit simulator", "shots must be from 1 to 1,000,000"),
-        ("--seed -1", "--seed must be"),
-        ("--dry-run", "--dry-run needs --submit simulator or qpu."),
-        ("--noise-model ideal", "--noise-model needs --submit simulator, and a target of IonQ's"),
-        ("--submit simulator --debias", "--debias needs --submit qpu"),
-        ("--submit simulator --noise-scale 0", "--noise-scale is for local simulation"),
-        ("--submit simulator --timeout 0", "timeout must be a positive"),
-        ("--submit qpu --target weber", "needs --project"),
+        ("", "is empty"),
+        ("qubit q;\nfoo q;", "circuit: line 2: the gate foo"),
+        ("input float t; qubit q; rx(t) q;", "no value for t"),
+        ('{"cirq_type": "Circuit",\n', "line 2: this is not JSON"),
+        ('{"cirq_type": "Circuit", "oops": 1}', "Cirq cannot read"),
+        ('{"a": 1}', "holds no circuit"),
+        (cirq.to_json(cirq.Circuit(LOOP)), "Repeat it less often"),
+        ("qubit[200] q; h q;", "needs 200 qubits"),
     ],
+    ids=lambda value: value[:20],
 )
-def test_bad_options_get_a_plain_message(ionq, capsys, options, message):
-    assert main([*IONQ, *options.split()]) == 1
-    out, err = capsys.readouterr()
-    assert out == "" and message in err
-    assert ionq.log == []
+def test_refusals(capsys, file, text, message):
+    assert main(["run", str(file(text))]) == 1
+    assert message in capsys.readouterr().err
 
 
-def test_a_wide_sum_is_exact_without_noise_and_lost_with_it(capsys):
-    command = ["add", "123456789", "987654321", "--objective", "gates", "--shots", "100"]
-    assert main([*command, "--noise-scale", "0"]) == 0
-    assert capsys.readouterr().out.startswith("123456789 + 987654321 = 1111111110\n")
-    assert main(command) == 0
-    text = capsys.readouterr().out
-    assert "1111111110, is lost in the noise" in text
-    assert "wide, approximating coherent errors and decay" in text
-
-
-def test_checks_budget_and_patch(capsys, tmp_path):
-    command = ["add", "21", "26", "--method", "cuccaro", "--checks", "--budget", "--seed", "1"]
-    command += ["--simulation", "wide"]
-    assert main([*command, "--json", "--patch", str(tmp_path / "patch.svg")]) == 0
-    outcome = json.loads(capsys.readouterr().out)
-    assert sum(outcome["checked_counts"].values()) == round(1000 * outcome["kept"]) < 1000
-    assert outcome["checked_success"] > outcome["success"]
-    assert outcome["budget"]["all"] == pytest.approx(1 - outcome["success"], abs=0.05)
-    assert "willow_pink: 12 of 105 qubits" in (tmp_path / "patch.svg").read_text()
-    assert main(command) == 0
-    text = " ".join(capsys.readouterr().out.split())
-    assert f"Kept by the checks: {outcome['kept']:.1%}" in text
-    assert f"idling {outcome['budget']['idling']:.1%}" in text
-
-
-def test_a_job_that_is_fetched_later_keeps_its_checks(capsys, ionq):
-    assert main([*IONQ, "--checks", "--submit", "simulator", "--no-wait"]) == 0
-    assert main(["job", capsys.readouterr().out.strip(), "result", "--json"]) == 0
-    outcome = json.loads(capsys.readouterr().out)
-    assert (outcome["kept"], outcome["checked_counts"]) == (1, {"5": 1000})
+def test_a_missing_file(capsys, tmp_path):
+    assert main(["run", str(tmp_path / "none.qasm")]) == 1
+    assert "There is no file" in capsys.readouterr().err

@@ -193,7 +193,11 @@ def test_circuits_with_nothing_to_do(target):
         (cirq.X(a[0]) ** sympy.Symbol("t"), WILLOW, "unresolved parameters t"),
         (cirq.depolarize(0.1).on(a[0]), WILLOW, "no noise"),
         (cirq.X(a[0]).with_classical_controls("b"), WILLOW, "not measured before it"),
-        ([b.measure(), cirq.reset(a[0]).with_classical_controls("b")], WILLOW, "only a unitary"),
+        (
+            [b.measure(), cirq.bit_flip(0.1)(a[0]).with_classical_controls("b")],
+            WILLOW,
+            "only a unitary",
+        ),
     ],
 )
 def test_refusals(operations, target, message):

@@ -34,7 +34,7 @@ def test_what_does_not_fit_once_deferred_is_explained():
     circuit = cirq.Circuit([cirq.H(Q[0]), cirq.measure(Q[0], key="m"), cirq.reset(Q[0])] * 40)
     with pytest.raises(ValueError, match=r"needs 41 qubits \(40 to put off resets"):
         ca.compile_for(circuit, "ionq_forte")
-    assert ca.compile_for(circuit, "willow_pink").cost.qubits == 41
+    assert ca.compile_for(circuit, "willow_pink").cost.qubits == 40  # the last is idle
 
 
 def conditions(key, width):

@@ -14,10 +14,11 @@ from tests.cases_by_meaning import CASES_BY_MEANING
 from tests.sparse import SparseState, evolve_sparse
 from tests.states import evolve, random_state
 
-FIGURES = ["gates", "two_qubit_gates", "multi_qubit_gates", "toffolis", "rotations"]
+FIGURES = ["gates", "two_qubit_gates", "multi_qubit_gates", "toffolis", "rotations", "t_gates"]
 FIGURES += ["depth", "toffoli_depth"]
 RIPPLES = ["cuccaro", "takahashi", "vbe", "genadder", "genadder_short", "gidney"]
 flag = ca.Register("flag", 1)
+q = cirq.LineQubit.range(5)
 
 
 def t_gates(circuit):
@@ -89,7 +90,6 @@ def test_fourier_gates_count_as_their_built_circuits_do(case):
 
 
 def test_what_is_a_rotation_and_what_a_toffoli():
-    q = cirq.LineQubit.range(5)
     for op, expected in [
         (cirq.T(q[0]), (0, 0)),
         (cirq.ISWAP(*q[:2]), (0, 0)),
@@ -118,6 +118,7 @@ def test_clifford_and_t_gates_keep_every_phase_whatever_is_measured(case):
     ):
         circuit = ca.to_clifford_t(whole)
         assert t_gates(circuit) == 4 * ca.resources(whole).toffolis
+        assert ca.resources(circuit).t_gates == ca.resources(whole).t_gates == t_gates(circuit)
         assert ca.resources(circuit).multi_qubit_gates == ca.resources(circuit).rotations == 0
         np.testing.assert_allclose(
             evolve_sparse(circuit, whole.qubits, start, seed), end, atol=1e-8
@@ -166,3 +167,24 @@ def test_rotations_are_refused_by_name():
         ca.to_clifford_t(ca.DraperAdd(a, b))
     with pytest.raises(ValueError, match=r"the rotation Z\*\*0.1"):
         ca.to_clifford_t(cirq.Z(a[0]) ** 0.1)
+
+
+def test_t_gates_that_are_written_out_are_counted():
+    seven = cirq.decompose_once(cirq.CCZ(*q[:3]))
+    size = ca.resources(seven)
+    assert (size.t_gates, size.toffolis, size.rotations) == (7, 0, 0)
+    assert ca.resources([seven, cirq.CCZ(*q[:3]), cirq.Z(q[0]) ** 0.75, cirq.S(q[0])]).t_gates == 12
+    assert ca.resources(ca.PhaseAdd(q[:3], 1)).t_gates == 1
+
+
+def test_an_operation_with_no_gate_is_counted_by_its_parts():
+    class Own(cirq.Operation):
+        qubits = tuple(q[:3])
+
+        def with_qubits(self, *_):
+            raise NotImplementedError
+
+        def _decompose_(self):
+            return [cirq.TOFFOLI(*self.qubits), cirq.T(q[0])]
+
+    assert ca.resources(Own()).t_gates == 5

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import cirq_arith as ca
+from cirq_arith.backends.wide import largest_gap
 from cirq_arith.simulation.device_noise import QubitCalibration
 from cirq_arith.simulation.wide import sampling
 from tests.cases import CASES, all_values, registers
@@ -175,3 +176,23 @@ def test_too_many_gates_are_refused_before_they_are_read(monkeypatch):
     monkeypatch.setattr("cirq_arith.backends.wide.read", None)
     with pytest.raises(ValueError, match="gates on 4 qubits: the limit on their product is 100"):
         ca.LocalSampler("ionq_forte", method="wide").run(scrambler(4))
+
+
+@pytest.mark.parametrize(("x", "y"), [(3, 5), (0, 0), (7, 7)])
+def test_one_input_is_within_the_gap_that_is_stated(x, y, capsys):
+    a, b = registers("u3 u3")
+    circuit = cirq.Circuit(a.load(x), b.load(y), ca.DraperAdd(a, b), a.measure())
+    exact, wide = (
+        a.counts(ca.LocalSampler("weber", method=m, seed=0).run(circuit, None, SHOTS))[(x + y) % 8]
+        for m in ("density_matrix", "wide")
+    )
+    assert abs(wide - exact) / SHOTS < 0.06 < largest_gap(ca.load_target("weber"))
+
+
+def test_a_refusal_names_the_true_cause(monkeypatch):
+    monkeypatch.setattr(sampling, "_MAX_BRANCHES", 8)
+    (a, b), sampler = registers("u8 u8"), ca.LocalSampler("ionq_forte", method="wide")
+    with pytest.raises(ValueError, match=r"even with no noise.*superposition"):
+        sampler.run(scrambler(20), repetitions=100)
+    with pytest.raises(ValueError, match="The noise does that"):
+        sampler.run(cirq.Circuit(ca.ModAdd(a, b, modulus=251), a.measure()), repetitions=100)

@@ -4,6 +4,7 @@
 |---|---|
 | a reset | a fresh qubit in place of the old one; nothing, if no gate has touched the old one |
 | a gate that changes a measured qubit | a CNOT onto a fresh qubit first, to be measured instead |
+| a reset under classical control | a controlled SWAP with a fresh qubit |
 | classical control | control by the qubits that hold the measured bits |
 
 The results have the same distribution.
@@ -87,14 +88,17 @@ class Deferred:
         self._recorded |= dict.fromkeys(qubits, record)
 
     def _feed_back(self, op: cirq.Operation) -> None:
-        if not cirq.has_unitary(op.without_classical_controls()):
+        resets = isinstance(op.without_classical_controls().gate, cirq.ResetChannel)
+        if not resets and not cirq.has_unitary(op.without_classical_controls()):
             raise ValueError(
-                f"{op} cannot be compiled: only a unitary gate can depend on a measurement. "
-                "Run this circuit in one of Cirq's simulators."
+                f"{op} cannot be compiled: only a unitary gate or a reset can depend on a "
+                "measurement. Run this circuit in one of Cirq's simulators."
             )
         self._release(op.qubits)
         widths = {key: [len(r.qubits) for r in records] for key, records in self._by_key.items()}
         for operation, values in branches(op, widths):
+            if resets:
+                operation = cirq.SWAP(*operation.qubits, self._new_qubit())
             controls = {}
             for (key, instance, position), value in values.items():
                 record = self._by_key[key][instance]

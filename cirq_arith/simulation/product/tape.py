@@ -15,9 +15,10 @@ class OutsideClassError(ValueError):
     def __init__(self, reason: str) -> None:
         super().__init__(
             f"ProductStateSimulator cannot run this circuit exactly: {reason}. "
-            "Give cirq.Circuit(cirq_arith.primitives(circuit)) to cirq.DensityMatrixSimulator or "
-            "cirq.Simulator. Without primitives, they treat a whole adder as one noisy gate. "
-            'Modular arithmetic and the operations by meaning run here with method="gidney".'
+            "With no noise, give the circuit to cirq.Simulator(). With noise, give "
+            "cirq.Circuit(cirq_arith.primitives(circuit)) to cirq.Simulator(noise=...), which "
+            "takes a state vector for each shot. On basis states, modular arithmetic and the "
+            'operations by meaning run here with method="gidney".'
         )
 
 

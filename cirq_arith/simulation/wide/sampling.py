@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+import contextlib
+import dataclasses
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from cirq_arith._progress import Work, working
+from cirq_arith.simulation.limits import QUICK_STATE_QUBITS
 from cirq_arith.simulation.wide.branches import Branches
 from cirq_arith.simulation.wide.errors import Errors
-from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, Drift, PauliError, Rotation
+from cirq_arith.simulation.wide.events import (
+    Clifford,
+    ControlledZ,
+    Decay,
+    Drift,
+    Event,
+    PauliError,
+    Rotation,
+)
 from cirq_arith.simulation.wide.reading import NoisyCircuit
 from cirq_arith.simulation.wide.strings import plan
 
@@ -42,6 +53,7 @@ class WideSampler:
     def __init__(self, circuit: NoisyCircuit, impatient: bool = False) -> None:
         self._limit = _QUICK_BRANCHES if impatient else _MAX_BRANCHES
         self._readout, self._width = circuit.readout, len(circuit.qubits)
+        self._circuit, self._impatient = circuit, impatient
         self._events, self._strings = plan(circuit.events, self._width)
 
     def sample(self, shots: int, rng: np.random.Generator) -> np.ndarray:
@@ -85,7 +97,7 @@ class WideSampler:
                     errors.pass_cz(*event)
                 elif isinstance(event, PauliError):
                     errors.add(event)
-                elif len(state.shot) > state.shots and _must_halve(state, self._limit):
+                elif len(state.shot) > state.shots and self._must_halve(state):
                     for part in slice(state.shots // 2, state.shots), slice(0, state.shots // 2):
                         parts = state.of_shots(part), errors.of_shots(part), results[:, part]
                         waiting.append(_Batch(index, column, *parts))
@@ -107,16 +119,31 @@ class WideSampler:
         chances = np.where(bits, self._readout[:, 1], self._readout[:, 0])
         return bits ^ (rng.random(bits.shape) < chances)
 
+    def _must_halve(self, state: Branches) -> bool:
+        if len(state.shot) + state.pairs > self._limit * max(state.shots, _MEAN_OF_SHOTS):
+            raise TooLargeError(
+                "The wide method cannot run this circuit: its shots become sums of over "
+                f"{self._limit:,} product states. {'' if self._impatient else self._cause()}"
+            )
+        return state.size > _BATCH_BYTES and state.shots > 1
 
-def _must_halve(state: Branches, limit: int) -> bool:
-    if len(state.shot) + state.pairs > limit * max(state.shots, _MEAN_OF_SHOTS):
-        raise TooLargeError(
-            "The wide method cannot run this circuit: its shots become sums of over "
-            f"{limit:,} product states. It suits Fourier and ripple arithmetic on "
-            "basis states, but not wide circuits that transform a register again after noise, as "
-            "modular arithmetic does, or that interfere many paths. Use narrower registers."
+    def _cause(self) -> str:
+        """Whether it is the noise or the circuit itself, which a run with no noise shows."""
+        narrower = f"use at most {QUICK_STATE_QUBITS} qubits, which trajectories hold"
+        errors = PauliError, Decay, Drift
+        gates: list[Event] = [e for e in self._circuit.events if not isinstance(e, errors)]
+        if len(gates) < len(self._circuit.events):
+            ideal = WideSampler(dataclasses.replace(self._circuit, events=gates), impatient=True)
+            with contextlib.suppress(TooLargeError):
+                ideal.sample(_MEAN_OF_SHOTS, np.random.default_rng(0))
+                return (
+                    "The noise does that: an error entangles a register that later gates use "
+                    f"again. Lower the noise scale, choose another method, or {narrower}."
+                )
+        return (
+            "It does so even with no noise, since its gates act on a wide superposition. Load "
+            f"basis states in place of that, or {narrower}."
         )
-    return state.size > _BATCH_BYTES and state.shots > 1
 
 
 def _decay(

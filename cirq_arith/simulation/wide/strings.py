@@ -8,7 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_arith.simulation.paulis import Pauli
-from cirq_arith.simulation.wide.events import Clifford, ControlledZ, Decay, Drift, Event, Rotation, X, Y, Z
+from cirq_arith.simulation.wide.events import (
+    Clifford,
+    ControlledZ,
+    Decay,
+    Drift,
+    Event,
+    Rotation,
+    X,
+    Y,
+    Z,
+)
 
 _AXES = np.array([-1, X, Z, Y])  # by x + 2 z
 

@@ -6,8 +6,8 @@ import argparse
 import sys
 
 from cirq_arith._progress import working
-from cirq_arith.cli import compiling
-from cirq_arith.cli.problem import Problem
+from cirq_arith.cli.shared import compiling
+from cirq_arith.cli.shared.problem import Problem
 
 MAX_DRAWN_CELLS = 200_000
 MAX_EXPORTED_GATES = 1_000_000

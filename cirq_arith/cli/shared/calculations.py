@@ -11,7 +11,7 @@ import cirq
 
 from cirq_arith import gates
 from cirq_arith._values import Exact, binary_places, exact, number_text
-from cirq_arith.cli.problem import Problem
+from cirq_arith.cli.shared.problem import Calculation
 from cirq_arith.formulas import Formula
 from cirq_arith.formulas.spelling import folded
 from cirq_arith.formulas.text import Text
@@ -20,17 +20,17 @@ from cirq_arith.registers import Register, register_for, result_register
 MAX_VALUES = 64
 
 
-def add(args: argparse.Namespace) -> Problem:
+def add(args: argparse.Namespace) -> Calculation:
     """`A + B`, in place."""
     return _sum(args, 1)
 
 
-def subtract(args: argparse.Namespace) -> Problem:
+def subtract(args: argparse.Namespace) -> Calculation:
     """`A - B`, in place."""
     return _sum(args, -1)
 
 
-def multiply(args: argparse.Namespace) -> Problem:
+def multiply(args: argparse.Namespace) -> Calculation:
     """`A * B`, into a fresh register."""
     a, b = _operand("a", args.a, args), _operand("b", args.b, args)
     out = result_register("out", [a], [b])
@@ -39,7 +39,7 @@ def multiply(args: argparse.Namespace) -> Problem:
     return _problem(title, {a: args.a, b: args.b}, op, out, args.a * args.b)
 
 
-def dot(args: argparse.Namespace) -> Problem:
+def dot(args: argparse.Namespace) -> Calculation:
     """The inner product, into a fresh register."""
     if len(args.a) != len(args.b):
         raise ValueError(
@@ -52,7 +52,7 @@ def dot(args: argparse.Namespace) -> Problem:
     return _problem(title, xs | ws, op, out, sum(x * w for x, w in zip(args.a, args.b)))
 
 
-def mean(args: argparse.Namespace) -> Problem:
+def mean(args: argparse.Namespace) -> Calculation:
     """The mean, into a fresh register. A mean that the register holds is certain either way."""
     xs, true_mean = _operands("x", args.values, args), Fraction(sum(args.values), len(args.values))
     needed, places = binary_places(true_mean), args.fraction_bits
@@ -70,7 +70,7 @@ def mean(args: argparse.Namespace) -> Problem:
     return _problem(f"mean({_list_text(args.values)})", xs, op, out, nearest)
 
 
-def calc(args: argparse.Namespace) -> Problem:
+def calc(args: argparse.Namespace) -> Calculation:
     """A formula, into a fresh register."""
     text = Text(args.formula, dict(args.values))
     values, used, tables = dict(args.values), text.names(), text.tables()
@@ -99,7 +99,7 @@ def calc(args: argparse.Namespace) -> Problem:
     return _problem(title, loads, op, out, formula(**numbers))
 
 
-def _sum(args: argparse.Namespace, sign: int) -> Problem:
+def _sum(args: argparse.Namespace, sign: int) -> Calculation:
     first, b = _operand("a", args.a, args), _operand("b", args.b, args)
     a = result_register("a", [first, b], [1, sign])
     if args.method == "draper":
@@ -143,6 +143,6 @@ def _problem(
     op: cirq.Operation,
     result: Register,
     expected: Exact,
-) -> Problem:
+) -> Calculation:
     loading = [register.load(value) for register, value in loads.items()]
-    return Problem(title, cirq.Circuit(loading, op, result.measure()), result, exact(expected))
+    return Calculation(title, cirq.Circuit(loading, op, result.measure()), result, exact(expected))

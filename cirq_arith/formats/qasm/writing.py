@@ -1,4 +1,4 @@
-"""OpenQASM 2 and 3."""
+"""Writes OpenQASM 2 and 3."""
 
 from __future__ import annotations
 

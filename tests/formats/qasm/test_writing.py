@@ -1,8 +1,11 @@
 import cirq
 import numpy as np
 import pytest
-import qiskit
+import qiskit.qasm2
+import qiskit.qasm3
+import qiskit.synthesis
 import sympy
+from cirq.contrib.qasm_import import circuit_from_qasm
 from qiskit.providers.basic_provider import BasicSimulator
 from qiskit.quantum_info import Operator, Statevector
 
@@ -82,3 +85,10 @@ def test_names_stay_in_their_comments(version):
 def test_refusals(op, message):
     with pytest.raises(ValueError, match=message):
         ca.to_qasm(op)
+
+
+@versions
+def test_cirqs_importer_reads_feedback(version):
+    circuit = [c.load(2), c.measure(), cirq.X(a[2]).with_classical_controls("c"), a.measure()]
+    read = circuit_from_qasm(ca.to_qasm(circuit, version=version))
+    assert cirq.Simulator().run(read).measurements["m1_0"].item() == 1

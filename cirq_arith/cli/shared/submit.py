@@ -8,9 +8,9 @@ import json
 import sys
 from typing import TYPE_CHECKING
 
-from cirq_arith.cli import compiling, google, job
-from cirq_arith.cli.problem import Problem
-from cirq_arith.cli.report import Summary, print_outcome
+from cirq_arith.cli.shared import compiling, google, jobs
+from cirq_arith.cli.shared.problem import Problem
+from cirq_arith.cli.shared.report import Summary
 
 if TYPE_CHECKING:
     from cirq_arith.targets import Target
@@ -27,7 +27,7 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
         noise_model=args.noise_model,
         debiasing=args.debias,
         seed=args.seed,
-        **job.timeout(args),
+        **jobs.timeout(args),
         **compiling.options(args),
     )
     compiled = sampler.compile(problem.circuit)
@@ -50,7 +50,7 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
         method, cost = f"IonQ simulator, noise model {sampler.noise_model}", None
     if sampler.gateset == "qis":
         method += ", compiled again by IonQ"
-    summary = Summary.of(problem, compiled, method)
+    summary = problem.summary(compiled, method)
     if args.dry_run:
         _describe(summary, args.shots, cost)
         _print_unsent(request)
@@ -58,11 +58,11 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
     if args.submit == "qpu":
         _describe(summary, args.shots, cost)
         _confirm(args)
-    sent = sampler.submit(compiled, args.shots, notes={job.SUMMARY: dataclasses.asdict(summary)})
+    sent = sampler.submit(compiled, args.shots, notes={summary.NOTE: dataclasses.asdict(summary)})
     if args.no_wait:
         print(json.dumps({"job": sent.id}) if args.json else sent.id)
     else:
-        job.print_result(sent, args)
+        jobs.print_result(sent, args)
 
 
 def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> None:
@@ -82,7 +82,7 @@ def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> Non
     compiling.draw_patch(compiled, args)
     processor = args.processor or target.google_processor
     method = f"Google {'processor' if real else 'virtual machine'} {processor}"
-    summary = Summary.of(problem, compiled, method)
+    summary = problem.summary(compiled, method)
     if real or args.dry_run:
         request = sampler.preview(compiled, args.shots)  # also checks the engine's limits
         _describe(summary, args.shots, "set by your agreement with Google" if real else None)
@@ -95,7 +95,7 @@ def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> Non
             _print_unsent(request)
             return
         _confirm(args)
-    print_outcome(summary, sampler.run(compiled, repetitions=args.shots), as_json=args.json)
+    summary.print(sampler.run(compiled, repetitions=args.shots), as_json=args.json)
 
 
 def _describe(summary: Summary, shots: int, cost: str | None) -> None:
