@@ -7,9 +7,9 @@ import statistics
 from common import print_header, print_row
 
 import cirq_arith as ca
-from cirq_arith.experiments.engines import evaluate
-from cirq_arith.experiments.points import Point
-from cirq_arith.experiments.workloads import Workload
+from cirq_arith.experiments.sweeps.engines import evaluate
+from cirq_arith.experiments.sweeps.points import Point
+from cirq_arith.experiments.sweeps.workloads import Workload
 
 TARGETS = ("willow_pink", "ionq_forte", "weber", "ionq_aria", "example_grid")
 

@@ -7,8 +7,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 from cirq_arith import _json_hook
-
-__version__ = "1.2.0"
+from cirq_arith._version import __version__ as __version__
 
 __all__ = [
     "QFT",

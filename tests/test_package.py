@@ -3,6 +3,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import grimp
+import networkx as nx
 import pytest
 
 import cirq_arith as ca
@@ -65,3 +67,12 @@ def test_every_public_name_exists_and_is_documented():
         assert getattr(ca, name).__doc__
     with pytest.raises(AttributeError, match="no attribute 'Table'"):
         _ = ca.Table
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports within functions count, and so do those only for types."""
+    found = grimp.build_graph("cirq_arith", cache_dir=None)
+    imports = nx.DiGraph({m: found.find_modules_directly_imported_by(m) for m in found.modules})
+    assert imports.has_edge("cirq_arith.cli.plot", "cirq_arith.experiments")  # within a function
+    assert next(nx.simple_cycles(imports), None) is None
+    assert not list(imports.predecessors("cirq_arith")), "nothing imports the package's top"

@@ -7,7 +7,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-import cirq_arith
+from cirq_arith._version import __version__
 from cirq_arith.cli import arithmetic, calc, compare, device, genadder, job, plot, run, sweep
 
 
@@ -18,7 +18,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Quantum arithmetic for Cirq: build, compile, run and study circuits.",
         epilog="example: cirq-arith add 5 6 --target willow_pink",
     )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {cirq_arith.__version__}")
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in (arithmetic, calc, run, compare, device, genadder, job, sweep, plot):
         module.register(commands)

@@ -42,7 +42,7 @@ def register(commands: argparse._SubParsersAction) -> None:
 
 def _run(args: argparse.Namespace) -> None:
     from cirq_arith.experiments import compare_adders
-    from cirq_arith.experiments.ranking import FEWEST_RIGHT
+    from cirq_arith.experiments.devices.ranking import FEWEST_RIGHT
 
     table = compare_adders(args.bits, args.target, carry_out=args.carry_out, shots=args.shots)
     table = table.sort_values(args.sort, ascending=args.sort != "success", kind="stable")

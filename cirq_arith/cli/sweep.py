@@ -151,8 +151,8 @@ def _inputs(text: str) -> str | list[int]:
 
 def _run(args: argparse.Namespace) -> None:
     from cirq_arith.experiments import sweep
-    from cirq_arith.experiments.executors import dask_executor
-    from cirq_arith.experiments.results import summary
+    from cirq_arith.experiments.sweeps.executors import dask_executor
+    from cirq_arith.experiments.sweeps.results import summary
 
     options = {name: value for name, value in vars(args).items() if name != "handler"}
     with contextlib.ExitStack() as stack:

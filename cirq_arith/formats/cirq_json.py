@@ -7,7 +7,8 @@ True
 
 import cirq
 
-from cirq_arith import formulas, gates
+import cirq_arith.formulas as formulas
+import cirq_arith.gates as gates
 from cirq_arith._values import Value
 from cirq_arith.registers import NumberFormat, Register
 

@@ -13,7 +13,7 @@ import cirq
 
 from cirq_arith.formats.text import read_text
 from cirq_arith.simulation.device_noise import Durations, QubitCalibration, dephasing_time
-from cirq_arith.targets import google, processors
+from cirq_arith.targets.google import bundled, processors
 from cirq_arith.targets.table import Table
 from cirq_arith.targets.target import (
     Coupler,
@@ -123,7 +123,7 @@ def _target(config: Table, default_name: str) -> Target:
 
 
 def _bundled_google(config: Table, name: str) -> Target:
-    processor = config.choice("processor", google.processors())
+    processor = config.choice("processor", bundled.processor_ids())
     entangler = config.choice("entangler", processors.bundled_entanglers(processor))
     return processors.bundled_target(name, processor, entangler)
 
@@ -146,7 +146,7 @@ def _calibrated_google(config: Table, name: str) -> Target:
     coherent_errors: dict[Coupler, cirq.PhasedFSimGate] = {}
     target = Target(
         name=name,
-        entangler=config.choice("entangler", google.ENTANGLER_TYPES),
+        entangler=config.choice("entangler", bundled.ENTANGLER_TYPES),
         calibration=calibration,
         coupler_errors=couplers,
         durations=_durations(config),

@@ -15,8 +15,8 @@ import tomli_w
 
 from cirq_arith.formats.text import write_whole
 from cirq_arith.simulation.device_noise import QubitCalibration, dephasing_time
-from cirq_arith.targets import google, processors
 from cirq_arith.targets.config import CONFIG_VERSION, parse_config
+from cirq_arith.targets.google import bundled, processors
 from cirq_arith.targets.target import Coupler, Target
 
 
@@ -49,7 +49,7 @@ def _entries(target: Target) -> dict[str, Any]:
     if target.coherent_errors is None:
         whole = processors.bundled_target(target.name, target.google_processor, target.entangler)
         return common | _dead(target, whole.qubits, whole.couplers)
-    coherent = {pair: google.angles(gate) for pair, gate in target.coherent_errors.items()}
+    coherent = {pair: bundled.angles(gate) for pair, gate in target.coherent_errors.items()}
     return common | {
         "durations_ns": _durations(target),
         "qubit": [

@@ -1,4 +1,4 @@
-"""What a device is: qubits, couplers, native gates and errors."""
+"""`Target`, a plain value. Its readers and writers import it, and it imports none of them."""
 
 from __future__ import annotations
 
@@ -9,17 +9,17 @@ import math
 import os
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import ClassVar, Literal, NamedTuple, TypeAlias
 
 import cirq
 
 from cirq_arith.simulation.device_noise import DeviceNoise, Durations, QubitCalibration
-from cirq_arith.targets import google
 
 Entangler: TypeAlias = Literal["cz", "sqrt_iswap", "zz"]
 IonGate: TypeAlias = Literal["zz", "ms"]
 Coupler: TypeAlias = tuple[cirq.Qid, cirq.Qid]
 
+ENTANGLERS = {"cz": cirq.CZ, "sqrt_iswap": cirq.SQRT_ISWAP}
 _ONE_QUBIT_GATES = (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate)
 
 
@@ -46,6 +46,18 @@ def ion_gate_of(system: str | None) -> IonGate | None:
     return next((gate for family, gate in families.items() if family in (system or "")), None)
 
 
+class Helpers(NamedTuple):
+    """What some of `Target`'s methods need from the modules that build on it.
+
+    The package's `__init__.py` hands these over, so that this module imports none of them.
+    """
+
+    describe: Callable[[Target], str]
+    save: Callable[[Target, Path], None]
+    google_device: Callable[[str], cirq.Device]
+    google_noise: Callable[[Target, float], cirq.NoiseModel]
+
+
 @dataclasses.dataclass(frozen=True, kw_only=True, repr=False)
 class Target:
     """A device to compile for. Get one from `load_target`.
@@ -65,6 +77,8 @@ class Target:
         source: Where the figures come from.
         date: When they were measured or published.
     """
+
+    _helpers: ClassVar[Helpers]
 
     name: str
     entangler: Entangler
@@ -140,14 +154,14 @@ class Target:
                 elif len(op.qubits) == 2:
                     self.coupler_error(*op.qubits)
         if self.bundled_processor:
-            google.device(self.bundled_processor).validate_circuit(circuit)
+            self._helpers.google_device(self.bundled_processor).validate_circuit(circuit)
 
     def _is_native(self, gate: cirq.Gate | None) -> bool:
         if self.entangler == "zz":
             if isinstance(gate, cirq.XXPowGate):
                 return self.ion_gate == "ms"
             return isinstance(gate, (cirq.ZZPowGate, *_ONE_QUBIT_GATES))
-        entangler = google.ENTANGLERS[self.entangler]
+        entangler = ENTANGLERS[self.entangler]
         return isinstance(gate, cirq.PhasedXZGate | cirq.ZPowGate) or (
             isinstance(gate, type(entangler)) and gate == entangler
         )
@@ -164,10 +178,8 @@ class Target:
             raise ValueError(f"The noise scale must be 0 or more, not {scale}.")
         if scale == 0:
             return cirq.NO_NOISE
-        if self.bundled_processor:
-            return google.bundled_noise_model(self.bundled_processor, scale)
         if self.google_processor:
-            return google.noise_model(google.properties_of(self), scale)
+            return self._helpers.google_noise(self, scale)
         return DeviceNoise(
             self.calibration, self.coupler_error, self.durations, self._is_one_entangler, scale
         )
@@ -204,9 +216,7 @@ class Target:
         >>> print(ca.load_target("ionq_forte").describe().splitlines()[0])
         ionq_forte: 36 qubits, all coupled
         """
-        from cirq_arith.targets import description
-
-        return description.as_text(self)
+        return self._helpers.describe(self)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a hardware config from which `load_target` gives an equal target.
@@ -215,9 +225,7 @@ class Target:
             ValueError: If no config can describe the device.
             OSError: If the file cannot be written. An earlier one is then unchanged.
         """
-        from cirq_arith.targets import saving
-
-        saving.save(self, Path(path))
+        self._helpers.save(self, Path(path))
 
 
 def with_couplers(target: Target, keep: Callable[[Coupler], bool]) -> Target:

@@ -49,7 +49,8 @@ def test_a_killed_sweep_resumes_with_the_same_numbers(tmp_path):
     script = "import sys; from cirq_arith.cli import main; main(sys.argv[1:])"
     # Past the first rows, points stall, so that the kill cannot come too late.
     stall = (
-        "import time; from cirq_arith.experiments import running; evaluate = running.evaluate\n"
+        "import time; from cirq_arith.experiments.sweeps import running\n"
+        "evaluate = running.evaluate\n"
         "def stall(point): time.sleep(600 * (point.workload.bits > 9)); return evaluate(point)\n"
         "running.evaluate = stall\n"
     )
@@ -94,7 +95,7 @@ def test_a_dask_cluster_gives_the_same_numbers(tmp_path):
 
 def test_a_scheduler_that_does_not_answer(capsys, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("cirq_arith.experiments.executors._CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("cirq_arith.experiments.sweeps.executors._CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"

@@ -7,7 +7,7 @@ import cirq_arith as ca
 from tests.cases import registers
 from tests.compiler.devices import grid
 from tests.compiler.proof import assert_equivalent
-from tests.experiments.serial import point
+from tests.experiments.sweeps.serial import point
 
 
 @pytest.mark.parametrize("target", ["willow_pink", "weber", "ionq_forte"])

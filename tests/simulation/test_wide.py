@@ -17,7 +17,7 @@ from cirq_arith.simulation.device_noise import QubitCalibration
 from cirq_arith.simulation.wide import sampling
 from tests.cases import CASES, all_values, registers
 from tests.compiler.devices import grid
-from tests.experiments.serial import sweep
+from tests.experiments.sweeps.serial import sweep
 
 SHOTS = 40_000
 

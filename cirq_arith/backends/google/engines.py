@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import cirq
 
 from cirq_arith.simulation.dense import NoisySimulator
-from cirq_arith.targets import Target, google, processors
-from cirq_arith.targets.target import with_couplers
+from cirq_arith.targets import Target
+from cirq_arith.targets.google import processors
+from cirq_arith.targets.target import ENTANGLERS, with_couplers
 
 if TYPE_CHECKING:
     import cirq_google
@@ -140,7 +141,7 @@ def virtual_engine(target: Target, **options: Any) -> cirq_google.engine.Abstrac
         return cirq_google.engine.create_default_noisy_quantum_virtual_machine(
             target.bundled_processor, NoisySimulator, **options
         )
-    entangler = google.ENTANGLERS[target.entangler]
+    entangler = ENTANGLERS[target.entangler]
     gates = cirq.Gateset(entangler, cirq.PhasedXZGate, cirq.ZPowGate, cirq.MeasurementGate)
     couplers: Any = target.couplers
     qubits: Any = target.qubits

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 import cirq
 
-from cirq_arith import gates
+import cirq_arith.gates as gates
 from cirq_arith._values import Exact, binary_places, exact, number_text
 from cirq_arith.cli.shared.problem import Calculation
 from cirq_arith.formulas import Formula

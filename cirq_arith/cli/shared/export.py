@@ -48,7 +48,8 @@ def show(problem: Problem, args: argparse.Namespace) -> None:
 def _text(problem: Problem, args: argparse.Namespace) -> str:
     import cirq
 
-    from cirq_arith import formats, gates
+    import cirq_arith.formats as formats
+    import cirq_arith.gates as gates
     from cirq_arith.compiler import compile_for
 
     circuit = problem.circuit

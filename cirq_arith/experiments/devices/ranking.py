@@ -12,10 +12,10 @@ import pandas as pd
 from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends.sampler import check_shots
 from cirq_arith.compiler.compiling import TooWideError
-from cirq_arith.experiments.engines import evaluate
-from cirq_arith.experiments.points import TARGET_PREFIX, Point
-from cirq_arith.experiments.trials import build_trial
-from cirq_arith.experiments.workloads import Workload
+from cirq_arith.experiments.sweeps.engines import evaluate
+from cirq_arith.experiments.sweeps.points import TARGET_PREFIX, Point
+from cirq_arith.experiments.sweeps.trials import build_trial
+from cirq_arith.experiments.sweeps.workloads import Workload
 from cirq_arith.gates import cutoff_error
 from cirq_arith.registers import Register
 from cirq_arith.simulation.wide.sampling import TooLargeError

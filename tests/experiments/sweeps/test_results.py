@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import cirq_arith as ca
-from tests.experiments.serial import sweep
+from tests.experiments.sweeps.serial import sweep
 
-FIXTURE = Path(__file__).parent / "fixtures" / "sweep_v1.csv"
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "sweep_v1.csv"
 TEXT = FIXTURE.read_text()
 HEADER, BODY = TEXT.split("\n", 1)
 

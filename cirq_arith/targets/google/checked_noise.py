@@ -8,7 +8,7 @@ import cirq
 import cirq_google
 
 from cirq_arith.simulation.device_noise import real_gates, unknown_gate
-from cirq_arith.targets.google import qubit_calibration
+from cirq_arith.targets.google.bundled import qubit_calibration
 
 
 class CheckedGoogleNoise(cirq_google.NoiseModelFromGoogleNoiseProperties):

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import cirq
 import numpy as np
 
-from cirq_arith.experiments.trials import Trial
-from cirq_arith.experiments.workloads import Workload
+from cirq_arith.experiments.sweeps.trials import Trial
+from cirq_arith.experiments.sweeps.workloads import Workload
 from cirq_arith.simulation.fusion import fuse_blocks
 
 

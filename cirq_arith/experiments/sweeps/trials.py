@@ -11,8 +11,8 @@ from cirq_arith.backends.readout import merge_measurements
 from cirq_arith.backends.wide import device_qubits
 from cirq_arith.compiler import CompiledCircuit, compile_for
 from cirq_arith.compiler.blocks import checks
-from cirq_arith.experiments.points import GATE_NOISES, Point
-from cirq_arith.experiments.workloads import Workload, size_of
+from cirq_arith.experiments.sweeps.points import GATE_NOISES, Point
+from cirq_arith.experiments.sweeps.workloads import Workload, size_of
 from cirq_arith.gates import primitives
 from cirq_arith.gates.foreign import elementary
 from cirq_arith.gates.interface import whole_gates

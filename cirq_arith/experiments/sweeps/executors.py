@@ -12,7 +12,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from cirq_arith import _progress
+from cirq_arith._progress import silence
 from cirq_arith.simulation.limits import available_memory
 
 _BYTES_PER_WORKER = 2**30
@@ -60,7 +60,7 @@ def local_executor(workers: int) -> Iterator[concurrent.futures.Executor]:
 
 def _start_worker(stop: multiprocessing.connection.Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    _progress.silence()
+    silence()
     parent = multiprocessing.parent_process()
     assert parent is not None
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import cirq
 
 from cirq_arith.simulation.device_noise import Durations, QubitCalibration
-from cirq_arith.targets import google
-from cirq_arith.targets.target import Coupler, Entangler, Target
+from cirq_arith.targets.google import bundled
+from cirq_arith.targets.target import ENTANGLERS, Coupler, Entangler, Target
 
 if TYPE_CHECKING:
     import cirq_google
@@ -29,17 +29,17 @@ _QUBIT_METRICS = {
 
 def bundled_entanglers(processor: str) -> list[str]:
     """The gates that the bundled calibration has errors for. Any other would be noiseless."""
-    data, device = google.bundled_properties(processor), google.device(processor)
-    return [gate for gate in google.ENTANGLERS if _coupler_errors(data, device, gate)]
+    data, device = bundled.bundled_properties(processor), bundled.device(processor)
+    return [gate for gate in ENTANGLERS if _coupler_errors(data, device, gate)]
 
 
 def bundled_target(name: str, processor: str, entangler: Entangler) -> Target:
     """A processor with the median calibration that `cirq_google` ships."""
-    data, device = google.bundled_properties(processor), google.device(processor)
+    data, device = bundled.bundled_properties(processor), bundled.device(processor)
     return Target(
         name=name,
         entangler=entangler,
-        calibration={q: google.qubit_calibration(data, q) for q in sorted(graph_of(device))},
+        calibration={q: bundled.qubit_calibration(data, q) for q in sorted(graph_of(device))},
         coupler_errors=_coupler_errors(data, device, entangler),
         durations=_durations(data.gate_times_ns, entangler),
         google_processor=processor,
@@ -81,14 +81,14 @@ def calibrated_target(
             if set(pair) <= data.t1_ns.keys() and 0 <= error <= 0.5
         }
         if couplers:
-            gate = google.ENTANGLER_TYPES[entangler]
+            gate = bundled.ENTANGLER_TYPES[entangler]
             coherent = {
                 pair: data.fsim_errors.get(cirq.OpIdentifier(gate, *pair)) for pair in couplers
             }
             return Target(
                 name=usual.name,
                 entangler=entangler,
-                calibration={qubit: google.qubit_calibration(data, qubit) for qubit in qubits},
+                calibration={qubit: bundled.qubit_calibration(data, qubit) for qubit in qubits},
                 coupler_errors=couplers,
                 durations=_durations(times, entangler),
                 google_processor=processor,
@@ -149,7 +149,7 @@ def _is_usable(qubit: cirq.GridQubit, calibration: cirq_google.Calibration) -> b
 def _entanglers(device: cirq.Device, preferred: Entangler) -> list[Entangler]:
     gateset = getattr(device.metadata, "gateset", None)
     known: list[Entangler] = ["cz", "sqrt_iswap"]
-    taken = [name for name in known if gateset is None or google.ENTANGLERS[name] in gateset]
+    taken = [name for name in known if gateset is None or ENTANGLERS[name] in gateset]
     return sorted(taken, key=lambda name: name != preferred)
 
 
@@ -160,7 +160,7 @@ def _coupler_errors(
     return {
         (min(op.qubits), max(op.qubits)): error
         for op, error in data.gate_pauli_errors.items()
-        if op.gate_type is google.ENTANGLER_TYPES[entangler] and graph.has_edge(*op.qubits)
+        if op.gate_type is bundled.ENTANGLER_TYPES[entangler] and graph.has_edge(*op.qubits)
     }
 
 
@@ -170,7 +170,7 @@ def _gate_times(device: cirq.Device, usual: Durations) -> dict[type[cirq.Gate], 
 
     times: dict[type[cirq.Gate], float] = {
         cirq.PhasedXZGate: usual.one_qubit,
-        **dict.fromkeys(google.ENTANGLER_TYPES.values(), usual.two_qubit),
+        **dict.fromkeys(bundled.ENTANGLER_TYPES.values(), usual.two_qubit),
         cirq.MeasurementGate: usual.measurement,
     }
     if isinstance(device, cirq_google.GridDevice):
@@ -180,7 +180,7 @@ def _gate_times(device: cirq.Device, usual: Durations) -> dict[type[cirq.Gate], 
 
 
 def _durations(times: dict, entangler: str) -> Durations:
-    gates = cirq.PhasedXZGate, google.ENTANGLER_TYPES[entangler], cirq.MeasurementGate
+    gates = cirq.PhasedXZGate, bundled.ENTANGLER_TYPES[entangler], cirq.MeasurementGate
     return Durations(*(times[gate] for gate in gates))
 
 

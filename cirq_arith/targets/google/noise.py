@@ -9,56 +9,26 @@ from typing import TYPE_CHECKING
 
 import cirq
 
-from cirq_arith.simulation.device_noise import QubitCalibration
+from cirq_arith.targets.google.bundled import (
+    ENTANGLER_TYPES,
+    angles,
+    bundled_properties,
+    qubit_calibration,
+)
+from cirq_arith.targets.target import Target
 
 if TYPE_CHECKING:
     import cirq_google
 
-    from cirq_arith.targets.target import Target
 
-ENTANGLER_TYPES = {"cz": cirq.CZPowGate, "sqrt_iswap": cirq.ISwapPowGate}
-ENTANGLERS = {"cz": cirq.CZ, "sqrt_iswap": cirq.SQRT_ISWAP}
-
-
-def processors() -> list[str]:
-    """The ids of the processors that `cirq_google` has data for."""
-    import cirq_google
-
-    return cirq_google.engine.list_virtual_processors()
+def noise_model(target: Target, scale: float) -> cirq.NoiseModel:
+    """The noise of one of Google's processors, with every error rate times `scale`."""
+    if target.bundled_processor:
+        return _bundled_model(target.bundled_processor, scale)
+    return _model(_properties_of(target), scale)
 
 
-@functools.cache
-def device(processor: str) -> cirq_google.GridDevice:
-    """A bundled processor's qubits, couplers and gates."""
-    import cirq_google
-
-    return cirq_google.engine.create_device_from_processor_id(processor)
-
-
-@functools.cache
-def bundled_properties(processor: str) -> cirq_google.GoogleNoiseProperties:
-    """A bundled processor's median calibration."""
-    import cirq_google
-
-    return cirq_google.engine.load_device_noise_properties(processor)
-
-
-def qubit_calibration(data: cirq_google.GoogleNoiseProperties, qubit: cirq.Qid) -> QubitCalibration:
-    """The errors of one qubit."""
-    return QubitCalibration(
-        data.gate_pauli_errors[cirq.OpIdentifier(cirq.PhasedXZGate, qubit)],
-        (data.readout_errors[qubit][0], data.readout_errors[qubit][1]),
-        data.t1_ns[qubit],
-        data.tphi_ns[qubit],
-    )
-
-
-def angles(gate: cirq.PhasedFSimGate) -> list[float]:
-    """The arguments that make the gate, in radians."""
-    return list(map(float, (gate.theta, gate.zeta, gate.chi, gate.gamma, gate.phi)))
-
-
-def properties_of(target: Target) -> cirq_google.GoogleNoiseProperties:
+def _properties_of(target: Target) -> cirq_google.GoogleNoiseProperties:
     """A target's figures, in the form that Google's model takes."""
     import cirq_google
 
@@ -92,14 +62,12 @@ def properties_of(target: Target) -> cirq_google.GoogleNoiseProperties:
 
 
 @functools.lru_cache(maxsize=16)
-def bundled_noise_model(processor: str, scale: float) -> cirq.NoiseModel:
-    """Google's noise model for a bundled processor, with every error rate times `scale`."""
-    return noise_model(bundled_properties(processor), scale)
+def _bundled_model(processor: str, scale: float) -> cirq.NoiseModel:
+    return _model(bundled_properties(processor), scale)
 
 
-def noise_model(data: cirq_google.GoogleNoiseProperties, scale: float) -> cirq.NoiseModel:
-    """Google's noise model, with every error rate times `scale`."""
-    from cirq_arith.targets.google_noise import CheckedGoogleNoise
+def _model(data: cirq_google.GoogleNoiseProperties, scale: float) -> cirq.NoiseModel:
+    from cirq_arith.targets.google.checked_noise import CheckedGoogleNoise  # slow to import
 
     if scale != 1:
         qubits = {qubit: qubit_calibration(data, qubit).scaled(scale) for qubit in data.qubits}

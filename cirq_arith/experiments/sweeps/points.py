@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 
-from cirq_arith.experiments.workloads import Inputs, Workload
+from cirq_arith.experiments.sweeps.workloads import Inputs, Workload
 from cirq_arith.simulation import noise
 from cirq_arith.targets import Target
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import filelock
 
-from cirq_arith.experiments import results
-from cirq_arith.experiments.results import Row
+from cirq_arith.experiments.sweeps import results
+from cirq_arith.experiments.sweeps.results import Row
 from cirq_arith.formats.text import read_text
 
 # Long enough for the workers of a killed sweep, which share its lock, to notice and stop.

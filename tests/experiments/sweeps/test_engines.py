@@ -6,10 +6,10 @@ import pytest
 import scipy.stats
 
 import cirq_arith as ca
-from cirq_arith.experiments.points import NOISES
-from cirq_arith.experiments.scores import wilson_interval
-from cirq_arith.experiments.workloads import METHODS, Workload
-from tests.experiments.serial import point, sweep
+from cirq_arith.experiments.sweeps.points import NOISES
+from cirq_arith.experiments.sweeps.scores import wilson_interval
+from cirq_arith.experiments.sweeps.workloads import METHODS, Workload
+from tests.experiments.sweeps.serial import point, sweep
 
 
 def assert_agree(sampled, exact):

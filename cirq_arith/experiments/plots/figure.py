@@ -8,10 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cirq_arith._progress import working
-from cirq_arith.experiments import pictures, results
-from cirq_arith.experiments.catalogue import CATALOGUE
-from cirq_arith.experiments.palette import Palette
-from cirq_arith.experiments.panels import PANELS, has_lines, is_fourier
+from cirq_arith.experiments.plots import pictures
+from cirq_arith.experiments.plots.palette import Palette
+from cirq_arith.experiments.plots.panels import PANELS, has_lines, is_fourier
+from cirq_arith.experiments.sweeps import results
+from cirq_arith.experiments.sweeps.catalogue import CATALOGUE
 
 _STUDY = ["operation", "noise", "inputs", "half_carry"]
 _MAX_STUDIES = 24

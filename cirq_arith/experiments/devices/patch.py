@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from cirq_arith._progress import working
 from cirq_arith.backends.wide import device_qubits
 from cirq_arith.compiler import CompiledCircuit
-from cirq_arith.experiments import pictures
+from cirq_arith.experiments.plots import pictures
 from cirq_arith.targets import Target
 
 

@@ -14,9 +14,9 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cirq_arith.experiments.own import OWN_PREFIX
-from cirq_arith.experiments.palette import Palette
-from cirq_arith.experiments.pictures import AS_TYPED
+from cirq_arith.experiments.plots.palette import Palette
+from cirq_arith.experiments.plots.pictures import AS_TYPED
+from cirq_arith.experiments.sweeps.own import OWN_PREFIX
 
 _MOST_TICKS = 14
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeVar
 
 from cirq_arith.compiler.compiling import usable_qubits
-from cirq_arith.experiments.catalogue import (
+from cirq_arith.experiments.sweeps.catalogue import (
     CATALOGUE,
     FORMULA_METHODS,
     FORMULA_PREFIX,
@@ -17,15 +17,22 @@ from cirq_arith.experiments.catalogue import (
     MAX_FORMULA_BITS,
     CatalogueWorkload,
 )
-from cirq_arith.experiments.engines import ENGINES, choose_engine
-from cirq_arith.experiments.own import (
+from cirq_arith.experiments.sweeps.engines import ENGINES, choose_engine
+from cirq_arith.experiments.sweeps.own import (
     MAX_OWN_BITS,
     OwnWorkload,
     own_workload,
     require_distinct_names,
 )
-from cirq_arith.experiments.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
-from cirq_arith.experiments.workloads import INPUTS, METHODS, Inputs, Workload, narrower, size_of
+from cirq_arith.experiments.sweeps.points import GATE_NOISES, NOISES, TARGET_PREFIX, Point
+from cirq_arith.experiments.sweeps.workloads import (
+    INPUTS,
+    METHODS,
+    Inputs,
+    Workload,
+    narrower,
+    size_of,
+)
 from cirq_arith.formulas.text import Text
 from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, load_target

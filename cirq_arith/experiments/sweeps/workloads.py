@@ -10,7 +10,7 @@ from typing import TypeAlias
 import cirq
 import numpy as np
 
-from cirq_arith import gates
+import cirq_arith.gates as gates
 from cirq_arith.gates.toffoli import ripples
 from cirq_arith.registers import Register
 

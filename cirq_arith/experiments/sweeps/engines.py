@@ -7,11 +7,11 @@ import cirq
 import numpy as np
 
 from cirq_arith.backends.wide import noisy_circuit, sample_inputs
-from cirq_arith.experiments.exact import exact_chances, exact_metrics
-from cirq_arith.experiments.points import Point
-from cirq_arith.experiments.scores import Tally, basis_inputs
-from cirq_arith.experiments.trials import Trial, build_trial, placed_decoder
-from cirq_arith.experiments.workloads import narrower
+from cirq_arith.experiments.sweeps.exact import exact_chances, exact_metrics
+from cirq_arith.experiments.sweeps.points import Point
+from cirq_arith.experiments.sweeps.scores import Tally, basis_inputs
+from cirq_arith.experiments.sweeps.trials import Trial, build_trial, placed_decoder
+from cirq_arith.experiments.sweeps.workloads import narrower
 from cirq_arith.simulation import limits
 from cirq_arith.simulation.dense import NoisySimulator
 from cirq_arith.simulation.product.routine import Routine

@@ -8,9 +8,9 @@ import pytest
 
 import cirq_arith as ca
 from tests.cases import registers
-from tests.experiments.serial import SerialExecutor, point, sweep
+from tests.experiments.sweeps.serial import SerialExecutor, point, sweep
 
-FIXTURE = Path(__file__).with_name("fixtures") / "sweep_v2.csv"
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "sweep_v2.csv"
 
 
 def tripled(bits, cutoff):

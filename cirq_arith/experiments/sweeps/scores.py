@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cirq_arith.experiments.points import Point
-from cirq_arith.experiments.trials import Trial
+from cirq_arith.experiments.sweeps.points import Point
+from cirq_arith.experiments.sweeps.trials import Trial
 
 _Z_95 = 1.959963984540054
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import cirq
 
-from cirq_arith import gates
-from cirq_arith.experiments.workloads import Inputs, Workload
+import cirq_arith.gates as gates
+from cirq_arith.experiments.sweeps.workloads import Inputs, Workload
 from cirq_arith.formulas import Formula
 from cirq_arith.formulas.text import Text
 from cirq_arith.registers import Register

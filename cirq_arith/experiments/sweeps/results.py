@@ -12,8 +12,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import pandas as pd
 
-from cirq_arith.experiments.catalogue import FORMULA_PREFIX, MAX_BITS
-from cirq_arith.experiments.own import OWN_PREFIX
+from cirq_arith.experiments.sweeps.catalogue import FORMULA_PREFIX, MAX_BITS
+from cirq_arith.experiments.sweeps.own import OWN_PREFIX
 from cirq_arith.formats.text import read_text
 
 VERSION = 2

@@ -14,8 +14,8 @@ import pandas as pd
 import pytest
 
 import cirq_arith as ca
-from cirq_arith.experiments import executors, running
-from tests.experiments.serial import SerialExecutor, point, sweep
+from cirq_arith.experiments.sweeps import executors, running
+from tests.experiments.sweeps.serial import SerialExecutor, point, sweep
 
 OPTIONS = {
     "bits": [4, 16],
@@ -24,7 +24,7 @@ OPTIONS = {
     "shots": 1000,
     "samples": 5,
 }
-FIXTURE = Path(__file__).parent / "fixtures" / "sweep_v1.csv"
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "sweep_v1.csv"
 
 
 @pytest.fixture
@@ -129,7 +129,7 @@ def test_a_file_that_cannot_be_resumed_is_left_alone(out, edit, cause):
 
 
 def test_two_sweeps_do_not_share_a_file(out, monkeypatch):
-    monkeypatch.setattr("cirq_arith.experiments.journal._LOCK_SECONDS", 0)
+    monkeypatch.setattr("cirq_arith.experiments.sweeps.journal._LOCK_SECONDS", 0)
 
     class Intruder(SerialExecutor):
         def submit(self, *args):

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import cirq
 
-from cirq_arith.experiments.workloads import Inputs, Workload
+from cirq_arith.experiments.sweeps.workloads import Inputs, Workload
 from cirq_arith.registers import Register
 
 OWN_PREFIX = "own:"

@@ -11,15 +11,15 @@ from typing import TypeAlias, TypeVar
 
 import pandas as pd
 
-from cirq_arith import __version__
 from cirq_arith._progress import Work, working
-from cirq_arith.experiments import grid, results
-from cirq_arith.experiments.engines import evaluate
-from cirq_arith.experiments.executors import LocalPool, default_workers, local_executor
-from cirq_arith.experiments.journal import open_journal
-from cirq_arith.experiments.own import CircuitFunction, OwnWorkload
-from cirq_arith.experiments.points import Point
-from cirq_arith.experiments.workloads import Workload
+from cirq_arith._version import __version__
+from cirq_arith.experiments.sweeps import grid, results
+from cirq_arith.experiments.sweeps.engines import evaluate
+from cirq_arith.experiments.sweeps.executors import LocalPool, default_workers, local_executor
+from cirq_arith.experiments.sweeps.journal import open_journal
+from cirq_arith.experiments.sweeps.own import CircuitFunction, OwnWorkload
+from cirq_arith.experiments.sweeps.points import Point
+from cirq_arith.experiments.sweeps.workloads import Workload
 from cirq_arith.targets import Target, TargetLike
 
 T = TypeVar("T")

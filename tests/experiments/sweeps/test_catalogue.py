@@ -3,8 +3,8 @@
 import pytest
 
 import cirq_arith as ca
-from cirq_arith.experiments.catalogue import CATALOGUE
-from tests.experiments.serial import point, sweep
+from cirq_arith.experiments.sweeps.catalogue import CATALOGUE
+from tests.experiments.sweeps.serial import point, sweep
 
 
 @pytest.mark.parametrize("name", CATALOGUE)

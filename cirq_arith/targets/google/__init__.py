@@ -1,0 +1,1 @@
+"""Google's devices: the `bundled` figures, targets for `processors`, and their `noise`."""
