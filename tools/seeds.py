@@ -36,8 +36,8 @@ def seeds(block: Fourier, network: Network, seed: int) -> Iterator[Solution]:
     chance = random.Random(seed)
     for plan in [*skeleton.built_plans()] * _EMBEDDINGS:
         # Drawn to the middle, the shape curls up, and the search gets more couplers to use.
-        pull = {node: (_off_centre(node) + 4 * chance.random()) / 1000 for node in grid.nodes}
-        embedding = embed(plan.shape, grid, lambda _, node, pull=pull: pull[node], beam=1000)
+        pull = [(_off_centre(node) + 4 * chance.random()) / 1000 for node in grid.nodes]
+        embedding = embed(plan.shape, grid, lambda _, pull=pull: pull, beam=1000)
         for steps, start, _ in plan.run(embedding) if embedding else ():
             place = {start[wire]: index for index, wire in enumerate(network.wires)}
             frames, moves = dict.fromkeys(place, np.eye(2)), []

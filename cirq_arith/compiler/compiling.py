@@ -2,37 +2,32 @@
 
 from __future__ import annotations
 
+import copy
 import dataclasses
 import functools
+from collections.abc import Iterator
 
 import cirq
 
 from cirq_arith._progress import working
-from cirq_arith.compiler.blocks.base import all_steps
 from cirq_arith.compiler.blocks.checks import check_measurement
 from cirq_arith.compiler.blocks.deferring import Deferred
-from cirq_arith.compiler.blocks.methods import with_methods
+from cirq_arith.compiler.blocks.methods import versions
 from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.blocks.recognition import best_reading
 from cirq_arith.compiler.blocks.toffoli import Gates
-from cirq_arith.compiler.cost import Cost, cost_of, layer_price
+from cirq_arith.compiler.cost import Cost, cost_of
 from cirq_arith.compiler.native.entanglers import native_steps
 from cirq_arith.compiler.native.moments import packed
 from cirq_arith.compiler.native.origin import Origin
 from cirq_arith.compiler.native.placement import best_nodes
 from cirq_arith.compiler.native.pulses import is_pulsed, pulsed
-from cirq_arith.compiler.pricing import size
-from cirq_arith.compiler.routing.baseline import better_by_cirq
 from cirq_arith.compiler.routing.embedding import usable_graph
 from cirq_arith.compiler.routing.plans import Routed
-from cirq_arith.compiler.routing.sparse import SparseCompiler
+from cirq_arith.compiler.routing.rivals import finalists
 from cirq_arith.compiler.steps import Step
 from cirq_arith.gates.interface import work_qubits
 from cirq_arith.targets import Target, TargetLike, load_target
-
-# Routings that the objective "success" places and costs, and the gates that they may have in all.
-_MAX_RIVALS = 4
-_RIVAL_GATES = 4000
 
 
 class TooWideError(ValueError):
@@ -103,18 +98,27 @@ def compile_for(
     logical = circuit if isinstance(circuit, cirq.AbstractCircuit) else cirq.Circuit(circuit)
     check_objective(objective)
     _check(logical)
-    blocks, methods = _read(logical, device, objective)
-    measurements = [*blocks.circuit.measurements, *([check_measurement(blocks)] if checks else [])]
+    return _compiled(logical, device, objective, checks, usable_qubits(device))
+
+
+def _compiled(
+    logical: cirq.AbstractCircuit, target: Target, objective: str, checks: bool, width: int
+) -> CompiledCircuit:
+    """The best version of a circuit, whose methods leave it at most `width` qubits."""
+    readings, methods = zip(*_read(logical, target, objective, width))
     candidates = []
-    for index, routed in enumerate(_route(blocks, device, objective)):
-        steps = list(native_steps(routed.steps, device.entangler))
-        measured = [blocks.end[qubit] for op in measurements for qubit in op.qubits]
-        qubits = _place(steps, routed, measured, device, thorough=index > 0)
-        moments = _pack(steps, qubits, device)
-        origin = Origin(logical.freeze(), tuple(moments), routed.steps, qubits, device.entangler)
-        candidates.append(_assemble(blocks, measurements, routed, origin, device))
-    best = max(candidates, key=lambda compiled: compiled.cost.success)
-    return dataclasses.replace(best, methods=methods)
+    for version, _, routings in finalists(readings, target, objective):
+        blocks = readings[version]
+        ending = [*blocks.circuit.measurements, *([check_measurement(blocks)] if checks else [])]
+        measured = [blocks.end[qubit] for op in ending for qubit in op.qubits]
+        for index, routed in enumerate(routings):
+            steps = list(native_steps(routed.steps, target.entangler))
+            qubits = _place(steps, routed, measured, target, thorough=index > 0)
+            moments = tuple(_pack(steps, qubits, target))
+            origin = Origin(logical.freeze(), moments, routed.steps, qubits, target.entangler)
+            compiled = _assemble(blocks, ending, routed, origin, target)
+            candidates.append(dataclasses.replace(compiled, methods=methods[version]))
+    return max(candidates, key=lambda compiled: compiled.cost.success)
 
 
 def check_objective(objective: str) -> str:
@@ -155,30 +159,30 @@ def _check(circuit: cirq.AbstractCircuit) -> None:
 
 
 def _read(
-    circuit: cirq.AbstractCircuit, target: Target, objective: str
-) -> tuple[BlockCircuit, dict[cirq.Operation, str]]:
-    """The circuit as blocks on numbered wires, if it fits, and the methods that were chosen."""
+    circuit: cirq.AbstractCircuit, target: Target, objective: str, width: int
+) -> Iterator[tuple[BlockCircuit, dict[cirq.Operation, str]]]:
+    """Each version of the circuit as blocks on numbered wires, if it fits, with its methods."""
     own, work = len(circuit.all_qubits()), require_room(circuit, target)
     deferred = Deferred(circuit)
-    _require_fit(own, len(deferred.fresh), work, target)
-    spare = usable_qubits(target) - own - len(deferred.fresh)
-    expense = functools.partial(_expense, target=target, objective=objective)
-    deferred.gates, methods = with_methods(deferred.gates, spare, expense)
-    blocks = BlockCircuit(deferred, target.entangler)
-    _require_fit(own, len(deferred.fresh), len(blocks.start) - own - len(deferred.fresh), target)
-    blocks.blocks = best_reading(blocks.blocks, target.entangler)
-    # On a grid, a block with a shape of its own is worth more than a free SWAP.
-    if target.all_to_all or all(isinstance(block, Gates) for block in blocks.blocks):
-        blocks.take_free_swaps()
-    return blocks, methods
+    fresh = len(deferred.fresh)
+    _require_fit(own, fresh, work, target)
+    best_alone = functools.partial(_best_alone, target=target, objective=objective)
+    for operations, methods in versions(deferred.gates, width - own - fresh, best_alone):
+        (version := copy.copy(deferred)).gates = operations
+        blocks = BlockCircuit(version, target.entangler)
+        _require_fit(own, fresh, len(blocks.start) - own - fresh, target)
+        blocks.blocks = best_reading(blocks.blocks, target.entangler)
+        # On a grid, a block with a shape of its own is worth more than a free SWAP.
+        if target.all_to_all or all(isinstance(block, Gates) for block in blocks.blocks):
+            blocks.take_free_swaps()
+        yield blocks, methods
 
 
 @functools.lru_cache(maxsize=1024)
-def _expense(gate: cirq.Gate, target: Target, objective: str) -> float:
-    """What a gate costs when it is compiled by itself."""
+def _best_alone(gate: cirq.Gate, spare: int, target: Target, objective: str) -> str:
+    """The method that a gate gets when it is compiled by itself, with so many work qubits."""
     op = gate.on(*cirq.LineQubit.range(gate.num_qubits()))
-    cost = compile_for(op, target, objective=objective).cost
-    return cost.two_qubit_gates if objective == "gates" else -cost.success
+    return _compiled(cirq.Circuit(op), target, objective, False, len(op.qubits) + spare).methods[op]
 
 
 def require_room(circuit: cirq.AbstractCircuit, target: Target) -> int:
@@ -204,23 +208,6 @@ def _require_fit(own: int, fresh: int, work: int, target: Target) -> None:
 def usable_qubits(target: Target) -> int:
     """The width of the widest circuit that fits."""
     return len(target.qubits if target.all_to_all else usable_graph(target).nodes)
-
-
-def _route(blocks: BlockCircuit, target: Target, objective: str) -> list[Routed]:
-    """The blocks as steps between coupled nodes: with the fewest gates, and then any rivals."""
-    wires, entangler = len(blocks.start), target.entangler
-    if target.all_to_all or not wires:
-        unmoved = {wire: wire for wire in range(wires)}
-        return [Routed(all_steps(blocks.blocks, entangler), unmoved, unmoved)]
-    graph = usable_graph(target)
-    compiler = SparseCompiler(blocks.blocks, wires, graph, entangler)
-    ours = compiler.best()
-    gates = size(ours.steps, entangler).gates
-    fewest = better_by_cirq(blocks, graph, entangler, gates) or ours
-    if objective == "gates" or not gates:
-        return [fewest]
-    count = max(1, min(_MAX_RIVALS, _RIVAL_GATES // gates))
-    return [fewest, *compiler.alternatives(wires * layer_price(target), count)]
 
 
 def _place(

@@ -8,7 +8,7 @@ import statistics
 
 import cirq
 
-from cirq_arith.simulation.device_noise import QubitCalibration, is_virtual
+from cirq_arith.simulation.device_noise import QubitCalibration, is_virtual, measures
 from cirq_arith.targets import Target
 
 
@@ -78,7 +78,7 @@ def cost_of(circuit: cirq.AbstractCircuit, target: Target) -> Cost:
         for qubit in sorted(waits.keys() - started.keys()):
             started[qubit] = idle_rate(target.calibration[qubit])
             decay += started[qubit] * waits[qubit][1]
-        layers += any(len(op.qubits) == 2 and not cirq.is_measurement(op) for op in moment)
+        layers += any(len(op.qubits) == 2 and not measures(op) for op in moment)
     success = math.prod(1 - error for error in errors) * math.exp(-decay)
     return Cost(
         len(circuit.all_qubits()), gates[1], gates[2], len(circuit), layers, duration, success

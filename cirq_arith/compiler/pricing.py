@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import collections
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import cirq
@@ -14,6 +14,7 @@ from cirq_arith.targets.target import Entangler
 
 # Angles below this count as 0 when gates merge. A rotation that stands alone is always kept.
 TOLERANCE = 1e-11
+_MOST_REMEMBERED = 10_000
 
 
 class Size(NamedTuple):
@@ -33,12 +34,14 @@ def _groups(steps: Iterable[Step]) -> list[list[Step]]:
             waiting[step.wires[0]].append(step)
             continue
         first, second = step.wires
-        between = [*waiting.pop(first, ()), *waiting.pop(second, ())]
+        between = waiting.pop(first, []) + waiting.pop(second, [])
         if first in latest and latest[first] is latest.get(second):
             latest[first] += [*between, step]
         else:
-            latest[first] = latest[second] = [step]
-            groups += [*([single] for single in between), latest[first]]
+            for single in between:
+                groups.append([single])
+            groups.append([step])
+            latest[first] = latest[second] = groups[-1]
     return groups + [[single] for singles in waiting.values() for single in singles]
 
 
@@ -79,24 +82,54 @@ def _needed(unitaries: np.ndarray, entangler: Entangler) -> np.ndarray:
     return np.select([axes == 0, single, x + TOLERANCE >= y + z], [0, 1, 2], 3)
 
 
+def _form(group: Sequence[Step]) -> Hashable:
+    """What a group does, whichever wires it is on."""
+    first = group[0].wires[0]
+    return tuple(
+        [
+            (kind, wires[0] == first, value.tobytes() if kind in ("u", "u2") else value)
+            for kind, wires, value in group
+        ]
+    )
+
+
+# The entanglers and the matrix of each form. Routers price the same few again and again.
+_merged: dict[tuple[Entangler, Hashable], tuple[int, np.ndarray]] = {}
+
+
+def _merge(groups: Sequence[Sequence[Step]], entangler: Entangler) -> list[tuple[int, np.ndarray]]:
+    """The fewest entanglers for each group, and its matrix."""
+    keys = [(entangler, _form(group)) for group in groups]
+    found = {key: known for key in keys if (known := _merged.get(key))}
+    if new := {key: group for key, group in zip(keys, groups) if key not in found}:
+        unitaries = list(map(_unitary, new.values()))
+        found |= zip(new, zip(_needed(np.array(unitaries), entangler).tolist(), unitaries))
+        if len(_merged) > _MOST_REMEMBERED:
+            _merged.clear()
+        _merged.update(found)
+    return [found[key] for key in keys]
+
+
 def priced(
     steps: Iterable[Step], entangler: Entangler
-) -> Iterator[tuple[list[Step], int, np.ndarray | None]]:
+) -> list[tuple[list[Step], int, np.ndarray | None]]:
     """Each group with its entanglers, and with its matrix if synthesis from that is cheaper."""
-    groups = _groups(steps)
-    written = [sum(as_written(step, entangler) for step in group) for group in groups]
-    hopeful = {
-        index: _unitary(group)
-        for index, group in enumerate(groups)
-        if written[index] > (3 if len(group) == 1 else 1)
-    }
-    counts = _needed(np.array(list(hopeful.values())), entangler).tolist() if hopeful else []
-    needed = dict(zip(hopeful, counts))
-    for index, group in enumerate(groups):
-        if needed.get(index, written[index]) < written[index]:
-            yield group, needed[index], hopeful[index]
+    result: list[tuple[list[Step], int, np.ndarray | None]] = []
+    hopeful = []
+    for group in _groups(steps):
+        if len(group) == 1:
+            written, least = as_written(group[0], entangler), 3
         else:
-            yield group, written[index], None
+            written, least = sum([as_written(step, entangler) for step in group]), 1
+        if written > least:
+            hopeful.append(len(result))
+        result.append((group, written, None))
+    for index, (needed, unitary) in zip(
+        hopeful, _merge([result[i][0] for i in hopeful], entangler)
+    ):
+        if needed < result[index][1]:
+            result[index] = result[index][0], needed, unitary
+    return result
 
 
 def size(steps: Iterable[Step], entangler: Entangler) -> Size:
@@ -124,7 +157,7 @@ def with_free_swaps(
     Returns:
         The new steps, and for each wire that has moved, the one on which it ends.
     """
-    groups = list(priced(steps, entangler))
+    groups = priced(steps, entangler)
     merged = {index: group for index, (group, count, _) in enumerate(groups) if count > 1}
     counts = with_swap(list(merged.values()), entangler)
     cheaper = {index for index, count in zip(merged, counts) if count < groups[index][1]}

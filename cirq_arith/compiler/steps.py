@@ -66,7 +66,8 @@ def matrix(step: Step) -> np.ndarray:
 
 def moved(steps: Iterable[Step], place: Mapping[int, int] | Sequence[int]) -> list[Step]:
     """The steps on other wires."""
-    return [Step(kind, tuple(place[w] for w in wires), value) for kind, wires, value in steps]
+    at = place.__getitem__
+    return [Step(kind, tuple(map(at, wires)), value) for kind, wires, value in steps]
 
 
 def inverted(steps: Sequence[Step]) -> list[Step]:

@@ -17,7 +17,9 @@ METHODS = ("auto", "density_matrix", "trajectories")
 # Up to here a density matrix takes about a second, whatever the number of shots.
 _QUICK_QUBITS = 7
 # One shot's trajectory takes about as long as this many entries of a density matrix.
-_ENTRIES_PER_SHOT = 10
+_ENTRIES_PER_SHOT = 400
+# A density matrix with no more entries than this for each shot does not count as slow.
+_QUICK_ENTRIES_PER_SHOT = 10
 # Measured on one core, for each amplitude and two-qubit gate of a wide circuit.
 _SECONDS_PER_STEP = 7e-10
 _NUMPY_SECONDS_PER_STEP = 4e-8
@@ -49,7 +51,7 @@ def is_slow(circuit: cirq.AbstractCircuit, shots: int) -> bool:
     qubits = len(circuit.all_qubits())
     too_wide = qubits > limits.QUICK_STATE_QUBITS
     return too_wide or (
-        4**qubits > _ENTRIES_PER_SHOT * shots
+        4**qubits > _QUICK_ENTRIES_PER_SHOT * shots
         and shots * _steps(circuit) * _SECONDS_PER_STEP > _SLOW_SECONDS
     )
 
@@ -90,17 +92,18 @@ class NoisySimulator(cirq.SimulatesSamples):
 
     def _sample(self, circuit: cirq.AbstractCircuit, repetitions: int) -> dict[str, np.ndarray]:
         qubits = sorted(circuit.all_qubits())
-        method = choose_method(len(qubits), repetitions) if self.method == "auto" else self.method
-        check_width(len(qubits), method)
+        check_width(len(qubits), self.method)
+        noisy = list(cirq.flatten_to_ops(self._noise.noisy_moments(circuit, qubits)))
+        shots = 1 if all(map(_is_certain, noisy)) else repetitions  # or one state serves all
+        method = choose_method(len(qubits), shots) if self.method == "auto" else self.method
         self.last_method = method
-        noisy = cirq.Circuit(fuse_runs(cirq.Circuit(self._noise.noisy_moments(circuit, qubits))))
         if method == "density_matrix":
-            gates = [op for op in noisy.all_operations() if not cirq.is_measurement(op)]
-            measurements = cirq.Moment(filter(cirq.is_measurement, noisy.all_operations()))
+            gates = [op for op in noisy if not cirq.is_measurement(op)]
+            measurements = cirq.Moment(filter(cirq.is_measurement, noisy))
             simulator = cirq.DensityMatrixSimulator(seed=self._random)
             fused = cirq.Circuit(fuse_blocks(gates), measurements)
             return dict(simulator.run(fused, repetitions=repetitions).records)
-        return self._trajectories(noisy, repetitions, _steps(circuit))
+        return self._trajectories(cirq.Circuit(fuse_runs(noisy)), repetitions, _steps(circuit))
 
     def _trajectories(self, noisy: cirq.Circuit, shots: int, steps: int) -> dict[str, np.ndarray]:
         is_noisy = not all(map(_is_certain, noisy.all_operations()))

@@ -105,7 +105,12 @@ def is_virtual(op: cirq.Operation) -> bool:
 
 def real_gates(moment: cirq.Moment) -> list[cirq.Operation]:
     """The operations that are neither measurements nor done in software."""
-    return [op for op in moment if not (cirq.is_measurement(op) or is_virtual(op))]
+    return [op for op in moment if not (is_virtual(op) or measures(op))]
+
+
+def measures(op: cirq.Operation) -> bool:
+    """`cirq.is_measurement`, but quick on a device's gates."""
+    return not isinstance(op.gate, cirq.EigenGate | cirq.PhasedXZGate) and cirq.is_measurement(op)
 
 
 def unknown_gate(op: cirq.Operation) -> ValueError:

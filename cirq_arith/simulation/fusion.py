@@ -4,19 +4,31 @@ Google's model decays every qubit in every moment, so most operations are such c
 qubit suit trajectories, which need Kraus operators. Blocks of any width suit a density matrix.
 """
 
+import functools
 from collections.abc import Iterable, Iterator, Sequence
 
 import cirq
 import numpy as np
 
 
-def fuse_runs(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Operation]:
+def _superoperator(op: cirq.Operation) -> np.ndarray:
+    is_common = isinstance(op.gate, cirq.DepolarizingChannel | cirq.EigenGate)
+    return _of_gate(op.gate) if is_common else _of_gate.__wrapped__(op)
+
+
+@functools.lru_cache(maxsize=1024)
+def _of_gate(gate: object) -> np.ndarray:
+    kraus = np.array(cirq.kraus(gate))
+    return np.einsum("kia,kjb->ijab", kraus, kraus.conj()).reshape(kraus[0].size, -1)
+
+
+def fuse_runs(operations: Iterable[cirq.Operation]) -> Iterator[cirq.Operation]:
     """The same channel, with each run of one-qubit gates and channels made one operation."""
     runs: dict[cirq.Qid, np.ndarray] = {}
-    for op in circuit.all_operations():
+    for op in operations:
         if len(op.qubits) == 1 and not cirq.is_measurement(op):
             (qubit,) = op.qubits
-            step = cirq.kraus_to_superoperator(cirq.kraus(op))
+            step = _superoperator(op)
             runs[qubit] = step @ runs[qubit] if qubit in runs else step
         else:
             yield from (_gate(runs.pop(qubit)).on(qubit) for qubit in op.qubits if qubit in runs)
@@ -52,7 +64,8 @@ class _Block(cirq.Gate):
 
     def _apply_channel_(self, args: cirq.ApplyChannelArgs) -> np.ndarray:
         axes = [*args.left_axes, *args.right_axes]
-        args.out_buffer[...] = _apply(self._tensor, args.target_tensor, axes)
+        tensor = self._tensor.astype(args.target_tensor.dtype)
+        args.out_buffer[...] = _apply(tensor, args.target_tensor, axes)
         return args.out_buffer
 
 
@@ -74,5 +87,5 @@ def fuse_blocks(operations: Iterable[cirq.Operation]) -> list[cirq.Operation]:
             blocks.append((_Block(len(op.qubits)), op.qubits))
         block, qubits = blocks[last[op.qubits[0]]]
         positions = [qubits.index(qubit) for qubit in op.qubits]
-        block.extend(cirq.kraus_to_superoperator(cirq.kraus(op)), positions)
+        block.extend(_superoperator(op), positions)
     return [block.on(*qubits) for block, qubits in blocks]

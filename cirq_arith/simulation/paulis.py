@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 _X, _Z = np.array([[0, 1], [1, 0]]), np.diag([1, -1])
+_PRODUCTS = {(False, False): np.eye(2), (True, False): _X, (False, True): _Z, (True, True): _X @ _Z}
 
 
 class Pauli(NamedTuple):
@@ -37,5 +38,4 @@ class Pauli(NamedTuple):
 
     def local_matrix(self) -> np.ndarray:
         """The matrix of a string that lies on one node."""
-        matrix: np.ndarray = (_X if self.x else np.eye(2)) @ (_Z if self.z else np.eye(2))
-        return 1j**self.phase * matrix
+        return 1j**self.phase * _PRODUCTS[bool(self.x), bool(self.z)]

@@ -23,7 +23,9 @@ def test_both_methods_sample_the_distribution_of_the_targets_noise(target):
     compiled = sampler.compile(addition(1, 1, width=2)[0])
     noisy = compiled.circuit.with_noise(sampler.target.noise_model())
     exact = noisy_state(noisy)
-    np.testing.assert_allclose(noisy_state(cirq.Circuit(fuse_runs(noisy))), exact, atol=1e-8)
+    np.testing.assert_allclose(
+        noisy_state(cirq.Circuit(fuse_runs(noisy.all_operations()))), exact, atol=1e-8
+    )
 
     qubits = sorted(noisy.all_qubits())
     measured = {cirq.measurement_key_name(op): op.qubits for op in compiled.circuit[-1]}
@@ -48,7 +50,7 @@ def test_a_wide_sum_falls_to_trajectories_and_says_so():
 
 
 def test_many_shots_favour_the_density_matrix_if_it_fits(monkeypatch):
-    assert simulator.choose_method(9, 1000) == "trajectories"
+    assert simulator.choose_method(9, 100) == "trajectories"
     assert simulator.choose_method(9, 100_000) == "density_matrix"
     monkeypatch.setattr(limits, "available_memory", lambda: 2**20)
     assert simulator.choose_method(9, 100_000) == "trajectories"

@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 
 import cirq
 import networkx as nx
+import numpy as np
 
 from cirq_arith.compiler.cost import idle_rate
 from cirq_arith.compiler.native.moments import latest_layers
@@ -37,6 +38,17 @@ def _shortlist(target: Target, count: int) -> Graph:
 
     best = sorted(target.qubits, key=badness)[: count + _SPARE]
     return Graph(nx.complete_graph(sorted(index[qubit] for qubit in best)))
+
+
+def _coupler_errors(target: Target, graph: Graph) -> np.ndarray:
+    """The error between each two of the graph's nodes that are coupled."""
+    index = {target.qubits[node]: place for place, node in enumerate(graph.nodes)}
+    errors = np.full((len(index), len(index)), target.all_to_all_error or 0.0)
+    for pair, error in target.coupler_errors.items():
+        if index.keys() >= set(pair):
+            places = [index[qubit] for qubit in pair]
+            errors[places, places[::-1]] = error
+    return errors
 
 
 def best_nodes(
@@ -77,28 +89,32 @@ def _searched(
     # A qubit decays from its first gate to the end.
     layer, depth = target.durations.one_qubit + target.durations.two_qubit, max(layers, default=0)
     time = dict.fromkeys(nodes, 0.0)
-    for step, index in zip(pairs, layers):
+    for step, start in zip(pairs, layers):
         for old in step.wires:
-            time[old] = time[old] or (depth + 1 - index) * layer
+            time[old] = time[old] or (depth + 1 - start) * layer
     gates = {old: sum(uses[frozenset((old, other))] for other in used[old]) for old in nodes}
 
-    def node_cost(old: int, new: int) -> float:
-        entry = calibration[new]
-        readout = entry.readout_error if old in measured else 0
-        return (gates[old] + 1) * entry.gate_error + time[old] * idle_rate(entry) + readout
+    gate_errors, idle_rates, readout_errors = np.array(
+        [(entry.gate_error, idle_rate(entry), entry.readout_error) for entry in calibration]
+    ).T
+    times_used = functools.lru_cache(64)(_coupler_errors(target, graph).__mul__)
 
-    @functools.cache
-    def edge_cost(old: int, old_other: int, new: int, new_other: int) -> float:
-        error = target.coupler_error(qubits[new], qubits[new_other])
-        return uses[frozenset((old, old_other))] * error
+    def costs(old: int, new: int | list[int]) -> np.ndarray:
+        readout = readout_errors[new] * (old in measured)
+        return (gates[old] + 1) * gate_errors[new] + time[old] * idle_rates[new] + readout
+
+    def edge_costs(old: int, other: int) -> np.ndarray:
+        return times_used(uses[frozenset((old, other))])
 
     beam = 1 if target.all_to_all else max(20, min(_BEAM, _WORK // max(1, len(nodes))))
     shapes = [shape := shape_of(used)]
     if thorough and shape:
         shapes += [shape_of(used, shape[index].wire) for index in (len(shape) // 2, -1)]
-    searches = (embed(shape, graph, node_cost, edge_cost, beam=beam) for shape in shapes)
+    node_costs = functools.partial(costs, new=graph.nodes)
+    searches = (embed(shape, graph, node_costs, edge_costs, beam=beam) for shape in shapes)
     found = min(filter(None, searches), key=lambda embedding: embedding.cost, default=None)
-    here = sum(node_cost(node, node) for node in nodes) + sum(
-        edge_cost(*edge, *edge) for edge in used.edges
+    here = sum(float(costs(node, node)) for node in nodes)
+    here += sum(
+        count * target.coupler_error(*(qubits[n] for n in pair)) for pair, count in uses.items()
     )
     return found.nodes if found and found.cost < here - 1e-12 else unmoved

@@ -3,21 +3,28 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from cirq_arith.targets import Target
 
 
 class _Distances(dict[int, dict[int, int]]):
-    def __init__(self, graph: nx.Graph) -> None:
-        self._graph = graph
+    def __init__(self, neighbours: dict[int, list[int]]) -> None:
+        self._neighbours = neighbours
 
     def __missing__(self, node: int) -> dict[int, int]:
-        return self.setdefault(node, nx.single_source_shortest_path_length(self._graph, node))
+        found, queue = self.setdefault(node, {node: 0}), [node]
+        for here in queue:
+            for there in self._neighbours[here]:
+                if there not in found:
+                    found[there] = found[here] + 1
+                    queue.append(there)
+        return found
 
 
 class Graph:
@@ -27,17 +34,41 @@ class Graph:
         self.networkx = graph
         self.nodes: list[int] = sorted(graph)
         self.neighbours: dict[int, list[int]] = {node: sorted(graph[node]) for node in self.nodes}
+        self.closing_couplers = functools.cache(self._closing_couplers)
+
+    def _closing_couplers(self, first: int, second: int) -> list[tuple[int, int]]:
+        """The couplers on which a SWAP brings the wires on two nodes closer."""
+        return [
+            (min(here, there), max(here, there))
+            for here, goal in ((first, second), (second, first))
+            for there in self.neighbours[here]
+            if self.distance[goal][there] < self.distance[goal][here]
+        ]
 
     @functools.cached_property
     def distance(self) -> dict[int, dict[int, int]]:
         """The number of couplers between any two nodes, worked out for each node when needed."""
-        return _Distances(self.networkx)
+        return _Distances(self.neighbours)
 
     @functools.cached_property
     def centre(self) -> int:
         """The node that is nearest to the others in sum."""
         couplers = nx.to_scipy_sparse_array(self.networkx, self.nodes)
         return self.nodes[shortest_path(couplers, unweighted=True).sum(axis=1).argmin()]
+
+    @functools.cached_property
+    def tables(self) -> tuple[np.ndarray, np.ndarray]:
+        """By index into `nodes`, each one's neighbours, and whether each two are coupled.
+
+        One more node, which is coupled to none, fills up the rows of neighbours.
+        """
+        index, missing = {node: i for i, node in enumerate(self.nodes)}, len(self.nodes)
+        around = np.full((missing, max(map(len, self.neighbours.values()), default=0)), missing)
+        coupled = np.zeros((missing + 1, missing + 1), bool)
+        for i, node in enumerate(self.nodes):
+            others = [index[other] for other in self.neighbours[node]]
+            around[i, : len(others)], coupled[i, others] = others, True
+        return around, coupled
 
     def within(self, nodes: Iterable[int]) -> Graph:
         """The part of the graph on `nodes`."""
@@ -111,13 +142,41 @@ def shape_of(graph: nx.Graph, first: int | None = None) -> list[Slot]:
 
 # A wire tries a costlier attachment only while the cheaper ones gave it fewer places than this.
 _ENOUGH_PLACES = 3
+_HASHES = np.random.default_rng(0).integers(1 << 63, size=1 << 15)
+
+
+class _Partial(NamedTuple):
+    """Partial embeddings, a row for each. Nodes are indices into `Graph.nodes` here.
+
+    Attributes:
+        cost: What each has cost so far.
+        used: Whether each node is taken.
+        nodes: The node of each slot so far.
+        choices: The attachment of each slot so far.
+        rank: Its place among the rows, if they are sorted by `nodes`.
+    """
+
+    cost: np.ndarray
+    used: np.ndarray
+    nodes: np.ndarray
+    choices: np.ndarray
+    rank: np.ndarray
+
+
+class _Offers(NamedTuple):
+    """Ways to place one more wire: after which partial embedding, how, where, and at what cost."""
+
+    row: np.ndarray
+    choice: np.ndarray
+    node: np.ndarray
+    cost: np.ndarray
 
 
 def embed(
     shape: Sequence[Slot],
     graph: Graph,
-    node_cost: Callable[[int, int], float],
-    edge_cost: Callable[[int, int, int, int], float] | None = None,
+    node_costs: Callable[[int], Sequence[float] | np.ndarray],
+    edge_costs: Callable[[int, int], np.ndarray] | None = None,
     *,
     beam: int,
     snugness: float = 0,
@@ -127,8 +186,8 @@ def embed(
     Args:
         shape: The wires to place, in order.
         graph: Where to place them.
-        node_cost: The cost of a wire on a node.
-        edge_cost: The cost of a wire and its anchor on two nodes.
+        node_costs: For a wire, its cost on each of the graph's nodes.
+        edge_costs: For a wire and its anchor, their cost on each two nodes, as a matrix.
         beam: How many partial embeddings are kept at a time.
         snugness: The cost of each free neighbour of a chosen node, which packs a shape tightly.
     """
@@ -138,62 +197,69 @@ def embed(
         for index, slot in enumerate(shape)
         for anchor in slot.attachments[0].anchors
     }
-    around = {node: sum(1 << n for n in others) for node, others in graph.neighbours.items()}
+    around, coupled = graph.tables
+    # The last node stands for every missing neighbour, and so is always taken.
+    used, nothing = np.arange(len(coupled))[None] == len(around), np.zeros((1, 0), int)
+    partial = _Partial(np.zeros(1), used, nothing, nothing, np.zeros(1, int))
 
-    @functools.cache
-    def costs_of(wire: int) -> dict[int, float]:
-        return {node: node_cost(wire, node) for node in graph.nodes}
+    def offers(wire: int, attachments: Sequence[Attachment]) -> Iterator[_Offers]:
+        own, taken = np.asarray(node_costs(wire), float), partial.used.copy()
+        rows, places = np.arange(len(taken)), np.zeros(len(taken), int)
+        for choice, (anchors, penalty) in enumerate(attachments):
+            held = partial.nodes[:, [position[anchor] for anchor in anchors]][rows]
+            options = (
+                around[held[:, 0]]
+                if anchors
+                else np.tile(own.argsort(kind="stable"), (len(rows), 1))
+            )
+            free = ~taken[rows[:, None], options]
+            for other in held.T[1:]:
+                free &= coupled[other[:, None], options]
+            if not anchors:
+                free &= free.cumsum(axis=1) <= 8 * beam // len(taken) + 1
+            which, option = free.nonzero()
+            row, node = rows[which], options[which, option]
+            cost = partial.cost[row] + penalty + own[node]
+            if snugness:
+                cost += snugness * (~partial.used[row[:, None], around[node]]).sum(axis=1)
+            if edge_costs:
+                cost += sum(edge_costs(wire, a)[node, at[which]] for a, at in zip(anchors, held.T))
+            yield _Offers(row, np.full(len(row), choice), node, cost)
+            taken[row, node] = True
+            places[rows] += free.sum(axis=1)
+            if not len(rows := rows[places[rows] < _ENOUGH_PLACES]):
+                return
 
-    @functools.cache
-    def offers(
-        wire: int, anchors: tuple[int, ...], held: tuple[int, ...]
-    ) -> list[tuple[int, float, float]]:
-        """Each node beside all that are `held`, with the cost of the wire and of its edges."""
-        costs = costs_of(wire)
-        if not held:
-            return [(node, costs[node], 0) for node in sorted(costs, key=costs.__getitem__)]
-        price = edge_cost or (lambda *_: 0.0)
-        return [
-            (node, costs[node], sum(price(wire, a, node, at) for a, at in zip(anchors, held)))
-            for node in graph.neighbours[held[0]]
-            if all(around[node] >> at & 1 for at in held[1:])
-        ]
-
-    states: list[tuple[float, int, tuple[int, ...], tuple[int, ...]]] = [(0.0, 0, (), ())]
     for index, (wire, attachments) in enumerate(shape):
-        open_ends = [earlier for earlier, last in last_needed.items() if earlier < index < last]
-        ways = [
-            (choice, anchors, [position[anchor] for anchor in anchors], penalty)
-            for choice, (anchors, penalty) in enumerate(attachments)
-        ]
-        is_anchor = index in last_needed
-        # Of the states that leave the same choices open, only the cheapest is worth keeping.
-        best: dict[tuple[Any, ...], tuple[float, int, tuple[int, ...], tuple[int, ...]]] = {}
-        for cost, used, nodes, chosen in states:
-            node_at, taken, places = nodes.__getitem__, used, 0
-            ends = tuple(map(node_at, open_ends))
-            for choice, anchors, earlier, penalty in ways:
-                for node, own, edges in offers(wire, anchors, tuple(map(node_at, earlier))):
-                    if taken >> node & 1:
-                        continue
-                    total = cost + penalty + own
-                    if snugness:
-                        total += snugness * (around[node] & ~used).bit_count()
-                    total += edges
-                    key = (used | 1 << node, node if is_anchor else -1, ends)
-                    if (rival := best.get(key)) is None or total < rival[0]:
-                        best[key] = (total, key[0], (*nodes, node), (*chosen, choice))
-                    taken, places = taken | 1 << node, places + 1
-                    if not anchors and places * len(states) > 8 * beam:
-                        break
-                if places >= _ENOUGH_PLACES:
-                    break
-        states = sorted(best.values())[:beam]
-        if not states:
+        found = _Offers(*map(np.concatenate, zip(*offers(wire, attachments))))
+        if not len(found.row):
             return None
-    cost, _, nodes, chosen = states[0]
+        open_ends = [earlier for earlier, last in last_needed.items() if earlier <= index < last]
+        partial = _extended(partial, found, open_ends, beam)
     return Embedding(
-        cost,
-        {slot.wire: node for slot, node in zip(shape, nodes)},
-        {slot.wire: slot.attachments[choice].anchors for slot, choice in zip(shape, chosen)},
+        float(partial.cost[0]),
+        {slot.wire: graph.nodes[node] for slot, node in zip(shape, partial.nodes[0])},
+        {slot.wire: slot.attachments[k].anchors for slot, k in zip(shape, partial.choices[0])},
     )
+
+
+def _extended(partial: _Partial, offers: _Offers, open_ends: list[int], beam: int) -> _Partial:
+    """The cheapest offers. Of those with the same nodes taken and the same open ends, one stays."""
+    count, placed = partial.used.shape[1], partial.nodes.shape[1]
+    of_node, of_slot = _HASHES[:count], np.zeros(placed + 1, int)
+    of_slot[open_ends] = _HASHES[::-1][open_ends]
+    earlier = partial.used @ of_node + partial.nodes @ of_slot[:-1]
+    keys = earlier[offers.row] + of_node[offers.node] + offers.node * of_slot[-1]
+    order = np.lexsort((offers.row, offers.cost))
+    order = order[np.sort(np.unique(keys[order], return_index=True)[1])]
+    order = order[offers.cost[order] <= offers.cost[order[:beam][-1]]]
+    row, choice, node, cost = (column[order] for column in offers)
+    used, rank = partial.used[row], partial.rank[row] * count + node
+    used[range(len(row)), node] = True
+    # Ties go to the lowest nodes.
+    best = np.lexsort((rank, *np.packbits(used, axis=1, bitorder="little").T, cost))[:beam]
+    nodes, choices = (
+        np.column_stack([old[row[best]], new[best]])
+        for old, new in ((partial.nodes, node), (partial.choices, choice))
+    )
+    return _Partial(cost[best], used[best], nodes, choices, rank[best].argsort().argsort())

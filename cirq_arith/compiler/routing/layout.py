@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
-
-import networkx as nx
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 from cirq_arith.compiler.routing.embedding import Graph
 from cirq_arith.compiler.routing.plans import Routed
@@ -50,15 +50,19 @@ class Layout:
 
     def apply(self, step: Step) -> None:
         """Adds a step on wires, which must be on coupled nodes."""
-        if len(step.wires) == 1 and step.wires[0] in self._held:
-            self._held[step.wires[0]] += (step,)
+        kind, wires, value = step
+        if len(wires) == 2:
+            if self._held:
+                self.fix(wires)
+            self.steps.append(Step(kind, (self.node[wires[0]], self.node[wires[1]]), value))
+        elif wires[0] in self._held:
+            self._held[wires[0]] += (step,)
         else:
-            self.fix(step.wires)
-            self.steps += moved([step], self.node)
+            self.steps.append(Step(kind, (self.node[wires[0]],), value))
 
-    def is_free(self, *nodes: int) -> bool:
-        """Whether the wires on `nodes` have no fixed start."""
-        return all(self.wire[node] not in self.start for node in nodes)
+    def is_free(self, first: int, second: int) -> bool:
+        """Whether the wires on two nodes have no fixed start."""
+        return self.wire[first] in self._held and self.wire[second] in self._held
 
     def swap(self, first: int, second: int) -> None:
         """Exchanges the wires on two nodes, which must be coupled or free."""
@@ -82,28 +86,66 @@ class Layout:
         for wire, node in goal.items():
             if self.is_free(self.node[wire], node):
                 self.swap(self.node[wire], node)
-        distance, rest = self.patch.distance, self.patch.networkx.copy()
+        distance, rest = self.patch.distance, dict(self.patch.neighbours)
         wanted = {node: wire for wire, node in goal.items()}
 
-        def gain(edge: tuple[int, int]) -> int:
-            return sum(
-                distance[here][goal[wire]] - distance[there][goal[wire]]
-                for here, there in (edge, edge[::-1])
-                if (wire := self.wire[here]) in goal
+        def gain(here: int, there: int) -> int:
+            if (end := goal.get(self.wire[here])) is None:
+                return 0
+            return distance[end][here] - distance[end][there]
+
+        def fits(node: int, source: int) -> bool:
+            return (
+                self.wire[source] == wanted[node]
+                if node in wanted
+                else self.wire[source] not in goal
             )
 
+        stuck = False
         while any(self.node[wire] != node for wire, node in goal.items()):
-            if gain(edge := max(rest.edges, key=gain)) > 0:
-                self.swap(*edge)
-                continue
+            if not stuck:
+                gains = {(p, q): gain(p, q) + gain(q, p) for p in rest for q in rest[p] if p < q}
+                if gains[edge := max(gains, key=gains.__getitem__)] > 0:
+                    self.swap(*edge)
+                    continue
             # No swap helps by itself. Finish a node that the others can do without, and close it.
-            paths = [
-                path
-                for node in sorted(set(rest) - set(nx.articulation_points(rest)))
-                for source, path in nx.shortest_path(rest, target=node).items()
-                if wanted.get(node) == (self.wire[source] if self.wire[source] in goal else None)
-            ]
-            path = min(paths, key=len)
-            for here, there in zip(path, path[1:]):
+            path = _shortest_fetch(rest, fits)
+            for here, there in itertools.pairwise(path):
                 self.swap(here, there)
-            rest.remove_node(path[-1])
+            rest, stuck = _without(rest, path[-1]), len(path) == 1
+
+
+_Neighbours: TypeAlias = Mapping[int, Sequence[int]]
+
+
+def _without(graph: _Neighbours, node: int) -> dict[int, list[int]]:
+    return {at: [n for n in around if n != node] for at, around in graph.items() if at != node}
+
+
+def _paths_to(graph: _Neighbours, end: int) -> Iterator[list[int]]:
+    """A shortest path from each node to `end`, the nearest first."""
+    paths, seen = [[end]], {end}
+    for path in paths:
+        yield path
+        for node in graph[path[0]]:
+            if node not in seen:
+                seen.add(node)
+                paths.append([node, *path])
+
+
+def _shortest_fetch(graph: _Neighbours, fits: Callable[[int, int], bool]) -> list[int]:
+    """The shortest path from a source that `fits` a node to that node, if it cuts no others off."""
+
+    def is_spare(node: int) -> bool:
+        others = _without(graph, node)
+        return not others or len(list(_paths_to(others, graph[node][0]))) == len(others)
+
+    best: list[int] = []
+    for node in graph:
+        for path in _paths_to(graph, node):
+            if best and len(path) >= len(best):
+                break
+            if fits(node, path[0]):
+                best = path if is_spare(node) else best
+                break
+    return best

@@ -7,6 +7,7 @@ commute, and prefers a SWAP that merges with the gate before it, which Cirq's ro
 from __future__ import annotations
 
 import collections
+import copy
 import heapq
 import itertools
 import random
@@ -19,48 +20,66 @@ from cirq_arith.compiler.steps import Step, basis
 
 _LOOKAHEAD = 16
 _FADING = 0.8  # of the weight of each further gate in the lookahead
+_LEAST_FRONT_WEIGHT = 0.3
+_AHEAD_WEIGHTS = [_FADING ** (rank + 1) for rank in range(_LOOKAHEAD)]
+_FRONT_WEIGHTS = [max(_LEAST_FRONT_WEIGHT, _FADING**rank) for rank in range(_LOOKAHEAD)]
 _MERGE_BONUS = 0.6
 _NOISE = 0.3
+_NO_RUN = (None, 0, None)
 
 
-class _Order:
-    """Which steps may run next. On each wire they form runs that commute within themselves."""
+class Order:
+    """Which steps may run next. On each wire they form runs that commute within themselves.
+
+    It is worked out once, and each routing starts from a `fresh` copy.
+    """
 
     def __init__(self, steps: Sequence[Step]) -> None:
-        self._steps = steps
-        self._runs: dict[int, collections.deque[set[int]]] = collections.defaultdict(
-            collections.deque
-        )
-        latest: dict[int, str | None] = {}
+        self.steps = steps
+        self._runs_of: list[list[int]] = [[] for _ in steps]
+        self._following: list[list[int]] = []  # for each run, the steps of the next on its wire
+        self._left: list[int] = []  # for each run, its steps that are not done
+        self._awaited = [0] * len(steps)  # for each step, the runs before it that are not done
+        latest: dict[int, tuple[str | None, int, int | None]] = {}
         for index, step in enumerate(steps):
             for wire in step.wires:
-                if (kind := basis(step, wire)) is None or kind != latest.get(wire):
-                    self._runs[wire].append(set())
-                self._runs[wire][-1].add(index)
-                latest[wire] = kind
-        self.ready = {index for index in range(len(steps)) if self._is_ready(index)}
+                kind, (old_kind, run, before) = basis(step, wire), latest.get(wire, _NO_RUN)
+                if kind is None or kind != old_kind:
+                    run, before = len(self._left), run if wire in latest else None
+                    latest[wire] = kind, run, before
+                    self._left.append(0)
+                    self._following.append([])
+                self._left[run] += 1
+                self._runs_of[index].append(run)
+                if before is not None:
+                    self._following[before].append(index)
+                    self._awaited[index] += 1
+        self.ready = {index for index, count in enumerate(self._awaited) if not count}
 
-    def _is_ready(self, index: int) -> bool:
-        return all(index in self._runs[wire][0] for wire in self._steps[index].wires)
+    def fresh(self) -> Order:
+        """A copy, in which steps can be finished."""
+        other = copy.copy(self)
+        other.ready, other._left, other._awaited = {*self.ready}, [*self._left], [*self._awaited]
+        return other
 
     def finish(self, index: int) -> list[int]:
         """Marks a step as done, and returns those that this makes ready."""
         self.ready.remove(index)
-        freed: list[int] = []
-        for wire in self._steps[index].wires:
-            runs = self._runs[wire]
-            runs[0].remove(index)
-            if not runs[0]:
-                runs.popleft()
-                freed += filter(self._is_ready, runs[0] if runs else ())
+        freed = []
+        for run in self._runs_of[index]:
+            self._left[run] -= 1
+            for later in () if self._left[run] else self._following[run]:
+                self._awaited[later] -= 1
+                if not self._awaited[later]:
+                    freed.append(later)
         self.ready.update(freed)
         return freed
 
 
-def route(steps: Sequence[Step], layout: Layout, seed: int) -> None:
-    """Adds `steps` to `layout`. Each seed breaks near-ties in its own way."""
-    order, chance = _Order(steps), random.Random(seed)
-    node, distance = layout.node, layout.patch.distance
+def route(order: Order, layout: Layout, seed: int) -> None:
+    """Adds the steps to `layout`. Each seed breaks near-ties in its own way."""
+    steps, order, chance = order.steps, order.fresh(), random.Random(seed)
+    node, distance, towards = layout.node, layout.patch.distance, layout.patch.closing_couplers
     pairs = {index: step.wires for index, step in enumerate(steps) if len(step.wires) == 2}
     partner: dict[int, int] = {}  # of each node, in its last gate
 
@@ -69,7 +88,8 @@ def route(steps: Sequence[Step], layout: Layout, seed: int) -> None:
         while queue:
             index = heapq.heappop(queue)
             if index in pairs:
-                first, second = (node[wire] for wire in pairs[index])
+                first, second = pairs[index]
+                first, second = node[first], node[second]
                 if distance[first][second] > 1:
                     continue
                 partner[first], partner[second] = second, first
@@ -85,38 +105,34 @@ def route(steps: Sequence[Step], layout: Layout, seed: int) -> None:
         partner.pop(second, None)
 
     def best_swap() -> tuple[int, int]:
-        pull = collections.defaultdict(list)
-        ahead = itertools.islice((i for i in pairs if i not in order.ready), _LOOKAHEAD)
-        weights = {index: _FADING ** (rank + 1) for rank, index in enumerate(ahead)}
         front = sorted(order.ready)
-        weights |= {index: max(0.3, _FADING**rank) for rank, index in enumerate(front)}
-        for index, weight in weights.items():
-            first, second = (node[wire] for wire in pairs[index])
+        ahead = itertools.filterfalse(order.ready.__contains__, pairs)
+        front_weights = itertools.chain(_FRONT_WEIGHTS, itertools.repeat(_LEAST_FRONT_WEIGHT))
+        pull = collections.defaultdict(list)  # for each node, the nodes that its wire must meet
+        for weight, index in (*zip(_AHEAD_WEIGHTS, ahead), *zip(front_weights, front)):
+            first, second = pairs[index]
+            first, second = node[first], node[second]
             pull[first].append((second, weight))
             pull[second].append((first, weight))
 
         def gain(edge: tuple[int, int]) -> float:
             first, second = edge
+            from_first, from_second, total = distance[first], distance[second], 0.0
+            for other, weight in pull[first]:
+                if other != second:
+                    total += weight * (from_first[other] - from_second[other])
+            for other, weight in pull[second]:
+                if other != first:
+                    total += weight * (from_second[other] - from_first[other])
             merges = partner.get(first) == second and partner.get(second) == first
-            return (
-                sum(
-                    weight * (distance[here][other] - distance[there][other])
-                    for here, there in (edge, edge[::-1])
-                    for other, weight in pull.get(here, ())
-                    if other != there
-                )
-                + _MERGE_BONUS * (merges or layout.is_free(first, second))
-                + _NOISE * chance.random()
-            )
+            bonus = _MERGE_BONUS * (merges or layout.is_free(first, second))
+            return total + bonus + _NOISE * chance.random()
 
         # Only swaps that bring the wires of a ready step closer.
-        edges = {
-            (min(here, there), max(here, there))
-            for index in front
-            for here, goal in itertools.permutations(node[wire] for wire in pairs[index])
-            for there in layout.patch.neighbours[here]
-            if distance[there][goal] < distance[here][goal]
-        }
+        edges: set[tuple[int, int]] = set()
+        for index in front:
+            first, second = pairs[index]
+            edges.update(towards(node[first], node[second]))
         return max(sorted(edges), key=gain)
 
     run_ready()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 from collections.abc import Iterable, Sequence
 
 import cirq
@@ -9,6 +10,22 @@ import cirq_google
 
 from cirq_arith.simulation.device_noise import real_gates, unknown_gate
 from cirq_arith.targets.google.bundled import qubit_calibration
+
+
+class _IndexedInsertion(cirq.devices.InsertionNoiseModel):
+    """The same noise. Cirq's own model compares each gate with every entry of the whole chip."""
+
+    def __init__(self, model: cirq.devices.InsertionNoiseModel) -> None:
+        super().__init__(model.ops_added, model.prepend, model.require_physical_tag)
+        self._on_qubits = collections.defaultdict[tuple[cirq.Qid, ...], dict](dict)
+        for key, added in model.ops_added.items():
+            self._on_qubits[key.qubits][key] = added
+
+    def noisy_moment(self, moment: cirq.Moment, system_qubits: Sequence[cirq.Qid]) -> cirq.OP_TREE:
+        places = [(), *(op.qubits for op in moment)]
+        added = {key: op for at in places for key, op in self._on_qubits.get(at, {}).items()}
+        model = cirq.devices.InsertionNoiseModel(added, self.prepend, self.require_physical_tag)
+        return model.noisy_moment(moment, system_qubits)
 
 
 class CheckedGoogleNoise(cirq_google.NoiseModelFromGoogleNoiseProperties):
@@ -20,9 +37,13 @@ class CheckedGoogleNoise(cirq_google.NoiseModelFromGoogleNoiseProperties):
             q: qubit_calibration(noise_properties, q) for q in noise_properties.qubits
         }
         self._times = noise_properties.gate_times_ns
-        inserting = (
-            m for m in self.noise_models if isinstance(m, cirq.devices.InsertionNoiseModel)
-        )
+        self.noise_models = [
+            _IndexedInsertion(model)
+            if isinstance(model, cirq.devices.InsertionNoiseModel)
+            else model
+            for model in self.noise_models
+        ]
+        inserting = (model for model in self.noise_models if isinstance(model, _IndexedInsertion))
         self._inserted = [model.ops_added for model in inserting if not model.prepend]
         self._known = {(op.gate_type, op.qubits) for op in noise_properties.gate_pauli_errors}
 

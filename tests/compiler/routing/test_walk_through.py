@@ -33,7 +33,8 @@ def test_the_stored_schedule():
     rows = re.findall(r"^\| `(\d\w\w\d)` \|(.*)", PAGE, re.MULTILINE)
     assert len(rows) == 3
     for word, cells in rows:
-        strings = stored.parse_moves(word)[0].applied(strings)
+        (tableau := paulis.Tableau(strings)).apply(*stored.parse_moves(word))
+        strings = list(map(tableau.string, range(len(strings))))
         names = [
             "".join("IXZY"[(x >> i & 1) + 2 * (z >> i & 1)] for i in range(3))
             for x, z, _ in strings

@@ -7,9 +7,11 @@ circuits, but they take a slow search to find.
 
 from __future__ import annotations
 
+import collections
+import functools
 import hashlib
-import itertools
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -20,7 +22,8 @@ from cirq_arith.compiler.routing.plans import Routed
 from cirq_arith.compiler.steps import HADAMARD, Step, cx, moved
 from cirq_arith.simulation.paulis import Pauli
 
-_TO_Z = {"Z": np.eye(2), "X": HADAMARD, "Y": HADAMARD @ np.diag([1, -1j])}
+_IDENTITY = np.eye(2)
+_TO_Z = {"Z": _IDENTITY, "X": HADAMARD, "Y": HADAMARD @ np.diag([1, -1j])}
 
 
 class Move(NamedTuple):
@@ -30,32 +33,86 @@ class Move(NamedTuple):
     target: int
     letters: str
 
-    def applied(self, strings: Iterable[Pauli]) -> list[Pauli]:
-        """The strings as they are after this gate."""
-        first, second = map(Pauli.on, self.letters, (self.control, self.target))
-        factors = {
-            (True, False): second,
-            (False, True): first,
-            (True, True): first.times(second).times(Pauli(phase=2)),
-            (False, False): Pauli(),
-        }
-        touched = 1 << self.control | 1 << self.target
-        return [
-            p.times(factors[p.anticommutes(first), p.anticommutes(second)])
-            if (p.x | p.z) & touched
-            else p
-            for p in strings
-        ]
-
     def steps(self) -> list[Step]:
         """The gate as a CNOT between changes of basis."""
-        control, target = (_TO_Z[letter] for letter in self.letters)
-        changes = [(self.control, control), (self.target, HADAMARD @ target)]
+        (control, uncontrol), (target, untarget) = _changes(self.letters)
         return [
-            *(Step("u", (node,), change) for node, change in changes),
+            Step("u", (self.control,), control),
+            Step("u", (self.target,), target),
             cx(self.control, self.target),
-            *(Step("u", (node,), change.conj().T) for node, change in changes),
+            Step("u", (self.control,), uncontrol),
+            Step("u", (self.target,), untarget),
         ]
+
+
+@functools.cache
+def _changes(letters: str) -> list[tuple[np.ndarray, np.ndarray]]:
+    """For a move's control and its target, the change to a CNOT's basis, and the one back."""
+    changes = _TO_Z[letters[0]], HADAMARD @ _TO_Z[letters[1]]
+    return [(change, change.conj().T) for change in changes]
+
+
+class Tableau:
+    """Pauli strings node by node, so that a move changes all of them in a few operations.
+
+    Each integer is a set of strings, in which bit k stands for string k.
+    """
+
+    def __init__(self, strings: Sequence[Pauli]) -> None:
+        self._x, self._z = (collections.defaultdict[int, int](int) for _ in "xz")
+        self._times_i = self._negative = 0  # the two bits of the phase
+        for index, (x, z, phase) in enumerate(strings):
+            for node in _members(x | z):
+                self._x[node] |= (x >> node & 1) << index
+                self._z[node] |= (z >> node & 1) << index
+            self._times_i |= (phase & 1) << index
+            self._negative |= (phase >> 1) << index
+
+    def string(self, index: int, nodes: Iterable[int] | None = None) -> Pauli:
+        """One of the strings. It is read more quickly if its nodes are known."""
+        x = z = 0
+        for node in self._x if nodes is None else nodes:
+            x |= (self._x[node] >> index & 1) << node
+            z |= (self._z[node] >> index & 1) << node
+        return Pauli(x, z, (self._times_i >> index & 1) + 2 * (self._negative >> index & 1))
+
+    def anticommuting(self, letter: str, node: int) -> int:
+        """The strings that anticommute with a Pauli on one node."""
+        return self._z[node] * (letter != "Z") ^ self._x[node] * (letter != "X")
+
+    def on_one_node(self, among: int) -> list[tuple[int, int]]:
+        """The index and the node of each of some strings that lies on just one node, in order."""
+        nodes = {node: (x | self._z[node]) & among for node, x in self._x.items()}
+        once = twice = 0
+        for here in nodes.values():
+            twice |= once & here
+            once |= here
+        lone = once & ~twice
+        return sorted(
+            (i, n) for n, here in nodes.items() if here & lone for i in _members(here & lone)
+        )
+
+    def apply(self, move: Move) -> None:
+        """Multiplies by each of the move's Paulis the strings that anticommute with the other."""
+        first, second = zip(move.letters, (move.control, move.target))
+        with_first, with_second = self.anticommuting(*first), self.anticommuting(*second)
+        self._negative ^= with_first & with_second
+        for (letter, node), strings in ((first, with_second), (second, with_first)):
+            if letter != "Z":
+                self._negative ^= self._z[node] & strings
+                self._x[node] ^= strings
+            if letter != "X":
+                self._z[node] ^= strings
+            if letter == "Y":
+                self._negative ^= self._times_i & strings
+                self._times_i ^= strings
+
+
+def _members(mask: int) -> Iterator[int]:
+    """The places of the bits that are 1, from the lowest."""
+    while mask:
+        yield (mask & -mask).bit_length() - 1
+        mask &= mask - 1
 
 
 class Network:
@@ -130,29 +187,28 @@ class Network:
 
         Both `moves` and the keys of `nodes` are places in `wires`.
         """
-        pending, outputs, steps = dict(enumerate(self.strings)), self.outputs, list[Step]()
+        tableau, steps = Tableau([*self.strings, *self.outputs]), list[Step]()
+        pending = (1 << len(self.strings)) - 1
         for move in (None, *moves):
             if move:
-                strings = move.applied([*pending.values(), *outputs])
-                pending, outputs = dict(zip(pending, strings)), strings[len(pending) :]
+                tableau.apply(move)
                 steps += move.steps()
-            for index, string in list(pending.items()):
-                if (node := string.only_node()) is None:
-                    continue
-                earlier = itertools.islice(pending.values(), list(pending).index(index))
-                if not any(map(string.anticommutes, earlier)):
-                    del pending[index]
+            for index, node in tableau.on_one_node(pending):
+                string = tableau.string(index, [node])
+                letter = "Y" if string.x & string.z else "X" if string.x else "Z"
+                if not tableau.anticommuting(letter, node) & pending & (1 << index) - 1:
+                    pending ^= 1 << index
                     angle, axis = np.pi * float(self.turns[index]), string.local_matrix()
-                    steps.append(
-                        Step("u", (node,), np.cos(angle) * np.eye(2) - 1j * np.sin(angle) * axis)
-                    )
+                    turned = math.cos(angle) * _IDENTITY - 1j * math.sin(angle) * axis
+                    steps.append(Step("u", (node,), turned))
+        outputs = [tableau.string(len(self.strings) + k) for k in range(len(self.outputs))]
         end = {}
         for wire, x, z in zip(self.wires, outputs[::2], outputs[1::2]):
-            node = x.only_node()
-            if pending or node is None or node != z.only_node():
+            last = x.only_node()
+            if pending or last is None or last != z.only_node():
                 return None
             zero = np.linalg.eigh(z.local_matrix())[1][:, 1]
-            steps.append(Step("u", (node,), np.conj([zero, x.local_matrix() @ zero])))
-            end[wire] = nodes[node]
+            steps.append(Step("u", (last,), np.conj([zero, x.local_matrix() @ zero])))
+            end[wire] = nodes[last]
         start = {wire: nodes[place] for place, wire in enumerate(self.wires)}
         return Routed(moved(steps, nodes), start, end)

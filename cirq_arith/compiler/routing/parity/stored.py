@@ -51,4 +51,4 @@ def stored_plans(block: Fourier) -> Iterator[Plan]:
     couplers = nx.Graph()
     couplers.add_nodes_from(wires)
     couplers.add_edges_from((wires[move.control], wires[move.target]) for move in moves)
-    yield Plan(shape_of(couplers), run)
+    yield Plan(shape_of(couplers), run, is_shortest=True)
