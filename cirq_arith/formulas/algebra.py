@@ -1,7 +1,21 @@
-"""Rewrites a tree as a polynomial in atoms: inputs, and values that need qubits of their own.
+"""Rewrites a tree as a polynomial in *variables*: inputs, and values with qubits of their own.
 
-Sums and products need none, since a whole polynomial is added in one operation. A choice is a
-polynomial too: `a if c else b` is `b + c * (a - b)`.
+Sums and products need no such qubits, since a whole polynomial is added in one operation. A choice
+is a polynomial too: `a if c else b` is `b + c * (a - b)`.
+
+For example, `max(x, y)` is `y if x < y else x`. The condition is the one new variable, v2, which is
+1 where `x - y` is negative:
+
+>>> from cirq_arith.formulas.reading import read
+>>> tree = read("y if x < y else x", {"x": ca.NumberFormat(3), "y": ca.NumberFormat(3)})
+>>> polynomial = Algebra(expands=True).polynomial_of(tree.node)
+>>> print(polynomial)
+1*v0 + -1*v0*v2 + 1*v1*v2 + 0
+>>> condition = polynomial.terms[-1].factors[-1]
+>>> print(condition.kind, condition.arguments[0])
+negative 1*v0 + -1*v1 + 0
+
+`building.py` goes on from there.
 """
 
 from __future__ import annotations
@@ -9,8 +23,9 @@ from __future__ import annotations
 import collections
 import dataclasses
 import math
+import typing
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from cirq_arith.formulas.tree import Node, below
 from cirq_arith.gates.programs.numbers import width_of
@@ -21,27 +36,48 @@ _MOST_TERMS = 64
 _MOST_MONOMIALS = 20_000
 
 
+Kind: TypeAlias = typing.Literal[
+    "register",
+    "stored",
+    "high",
+    "low",
+    "negative",
+    "zero",
+    "all",
+    "quotient",
+    "remainder",
+    "root",
+    "entry",
+]
+
+
 @dataclasses.dataclass(frozen=True, eq=False)
-class Atom:
+class Variable:
     """An integer that will be on wires. Equal ones are one object.
 
-    | `kind` | Is | `data` |
-    |---|---|---|
-    | "register" | an input | its position |
-    | "held" | its argument | |
-    | "high", "low" | its argument's bits from or below a place | the place |
-    | "negative", "zero", "all" | whether its argument is so, or all of them are 1 | |
-    | "quotient", "remainder" | of two arguments from 0 up, where a third is 1 | |
-    | "root" | of its argument, from 0 up | |
-    | "entry" | of a table at its argument, or 0 outside | the table |
+    | `kind` | Is |
+    |---|---|
+    | "register" | the input at `position` |
+    | "stored" | its argument, worked out once |
+    | "high", "low" | its argument's bits from, or below, `position` |
+    | "negative", "zero", "all" | whether its argument is so, or all of them are 1 |
+    | "quotient", "remainder" | of two arguments from 0 up, where a third is 1 |
+    | "root" | of its argument, from 0 up |
+    | "entry" | of `table` at its argument, or 0 outside |
+
+    Attributes:
+        low: No value is less.
+        high: No value is greater.
+        index: Its place in the order in which variables were made.
     """
 
-    kind: str
-    arguments: tuple[Value, ...] = dataclasses.field(repr=False)
-    data: Any
+    kind: Kind
+    arguments: tuple[Polynomial, ...] = dataclasses.field(repr=False)
     low: int
     high: int
     index: int
+    position: int = 0
+    table: tuple[int, ...] = ()
 
     @property
     def is_truth(self) -> bool:
@@ -49,86 +85,119 @@ class Atom:
         return (self.low, self.high) == (0, 1)
 
 
-Monomial: TypeAlias = tuple[Atom, ...]
+Factors: TypeAlias = tuple[Variable, ...]
 
 
-class Value(NamedTuple):
-    """`constant + sum(weight * product of atoms)`, which lies from `low` to `high`."""
+class Monomial(NamedTuple):
+    """A product of variables, times a whole number."""
 
-    terms: tuple[tuple[Monomial, int], ...]
+    factors: Factors
+    weight: int
+
+
+class Literal(NamedTuple):
+    """A variable of 0 or 1, or its negation."""
+
+    variable: Variable
+    negated: bool
+
+
+class Form(NamedTuple):
+    """What makes two polynomials equal, whatever is known of their ranges."""
+
+    terms: tuple[Monomial, ...]
+    constant: int
+
+
+class Polynomial(NamedTuple):
+    """`constant + sum(terms)`, which lies from `low` to `high`."""
+
+    terms: tuple[Monomial, ...]
     constant: int
     low: int
     high: int
 
-    def as_atom(self) -> Atom | None:
-        """The atom, if the value is just that."""
+    def __str__(self) -> str:
+        products = ([str(t.weight), *(f"v{v.index}" for v in t.factors)] for t in self.terms)
+        return " + ".join([*map("*".join, products), str(self.constant)])
+
+    @property
+    def form(self) -> Form:
+        """The polynomial without its range."""
+        return Form(self.terms, self.constant)
+
+    def as_variable(self) -> Variable | None:
+        """The variable, if the polynomial is just that."""
         match self.terms:
-            case (((atom,), 1),) if not self.constant:
-                return atom
+            case [Monomial(factors=[variable], weight=1)] if not self.constant:
+                return variable
         return None
 
-    def as_literal(self) -> tuple[Atom, bool] | None:
-        """An atom of 0 or 1 and whether it is negated, if the value is just that."""
-        match self.terms:
-            case (((atom,), weight),) if atom.is_truth and (weight, self.constant) in (
-                (1, 0),
-                (-1, 1),
-            ):
-                return atom, weight < 0
+    def as_literal(self) -> Literal | None:
+        """The literal, if the polynomial is just `v` or `1 - v` for a variable of 0 or 1."""
+        match self.terms, self.constant:
+            case [Monomial(factors=[variable], weight=1)], 0 if variable.is_truth:
+                return Literal(variable, negated=False)
+            case [Monomial(factors=[variable], weight=-1)], 1 if variable.is_truth:
+                return Literal(variable, negated=True)
         return None
 
     def degree(self) -> int:
-        """The most atoms in a product."""
-        return max((len(monomial) for monomial, _ in self.terms), default=0)
+        """The most variables in a product."""
+        return max((len(term.factors) for term in self.terms), default=0)
 
-    def within(self, low: int, high: int) -> Value:
-        """The same value, now known to lie in this range too."""
+    def within(self, low: int, high: int) -> Polynomial:
+        """The same polynomial, now known to lie in this range too."""
         low, high = max(low, self.low), min(high, self.high)
         return constant(low) if low == high else self._replace(low=low, high=high)
 
 
-def constant(number: int) -> Value:
+def constant(number: int) -> Polynomial:
     """A number."""
-    return Value((), number, number, number)
+    return Polynomial((), number, number, number)
 
 
-def _value(weights: Mapping[Monomial, int]) -> Value:
+def _polynomial(weights: Mapping[Factors, int]) -> Polynomial:
     """A polynomial, with the range that its terms have one by one."""
-    terms = [(monomial, weight) for monomial, weight in weights.items() if monomial and weight]
-    terms.sort(key=lambda term: [atom.index for atom in term[0]])
+    terms = [Monomial(factors, weight) for factors, weight in weights.items() if factors and weight]
+    terms.sort(key=lambda term: [variable.index for variable in term.factors])
     low = high = offset = weights.get((), 0)
-    for monomial, weight in terms:
+    for factors, weight in terms:
         ends = [weight]
-        for atom, power in collections.Counter(monomial).items():
-            own = [atom.low**power, atom.high**power, *[0] * (atom.low < 0 < atom.high)]
+        for variable, power in collections.Counter(factors).items():
+            own = [
+                variable.low**power,
+                variable.high**power,
+                *[0] * (variable.low < 0 < variable.high),
+            ]
             ends = [x * y for x in (min(ends), max(ends)) for y in own]
         low, high = low + min(ends), high + max(ends)
-    return Value(tuple(terms), offset, low, high)
+    return Polynomial(tuple(terms), offset, low, high)
 
 
-def combined(*parts: tuple[int, Value]) -> Value:
+def combined(*parts: tuple[int, Polynomial]) -> Polynomial:
     """The sum of some values, each times a number."""
-    weights, low, high = collections.Counter[Monomial](), 0, 0
+    weights, low, high = collections.Counter[Factors](), 0, 0
     for scale, value in parts:
-        for monomial, weight in (*value.terms, ((), value.constant)):
-            weights[monomial] += scale * weight
+        for factors, weight in (*value.terms, ((), value.constant)):
+            weights[factors] += scale * weight
         least, most = sorted([scale * value.low, scale * value.high])
         low, high = low + least, high + most
-    return _value(weights).within(low, high)
+    return _polynomial(weights).within(low, high)
 
 
-def _minus(a: Value, b: Value) -> Value:
+def _minus(a: Polynomial, b: Polynomial) -> Polynomial:
     return combined((1, a), (-1, b))
 
 
-def _divided(value: Value, divisor: int) -> Value:
+def _divided(value: Polynomial, divisor: int) -> Polynomial:
     """`value // divisor`, which must divide each weight."""
-    terms = tuple((monomial, weight // divisor) for monomial, weight in value.terms)
-    return Value(terms, *(x // divisor for x in (value.constant, value.low, value.high)))
+    terms = tuple(Monomial(term.factors, term.weight // divisor) for term in value.terms)
+    return Polynomial(terms, *(x // divisor for x in (value.constant, value.low, value.high)))
 
 
-def _common_factor(value: Value) -> int:
-    return math.gcd(*(weight for _, weight in value.terms))
+def _common_factor(value: Polynomial) -> int:
+    return math.gcd(*(term.weight for term in value.terms))
 
 
 _ONE = constant(1)
@@ -139,16 +208,16 @@ class Algebra:
 
     Args:
         expands: Whether products of sums are multiplied out, which takes the fewest qubits. If
-            not, each sum that is a factor or is used twice is held, which takes the fewest rows.
+            not, each sum that is a factor or is used twice is stored, which takes the fewest rows.
     """
 
     def __init__(self, expands: bool) -> None:
         self._expands = expands
-        self._atoms: dict[object, Atom] = {}
+        self._variables: dict[tuple[Kind, tuple[Form, ...], int, tuple[int, ...]], Variable] = {}
 
-    def value_of(self, root: Node) -> Value:
+    def polynomial_of(self, root: Node) -> Polynomial:
         """The tree as a polynomial."""
-        nodes, values = below(root), dict[Node, Value]()
+        nodes, values = below(root), dict[Node, Polynomial]()
         uses = collections.Counter(argument for node in nodes for argument in set(node.arguments))
         for node in nodes:
             arguments = [values[argument] for argument in node.arguments]
@@ -156,12 +225,12 @@ class Algebra:
             values[node] = self._simple(value) if uses[node] > 1 and not self._expands else value
         return values[root]
 
-    def _rewritten(self, node: Node, x: list[Value]) -> Value:
+    def _rewritten(self, node: Node, x: list[Polynomial]) -> Polynomial:
         match node.kind:
             case "number":
                 return constant(node.data)
             case "register":
-                return self._atom("register", (), node.low, node.high, node.data)
+                return self._variable("register", (), node.low, node.high, position=node.data)
             case "+":
                 return combined((1, x[0]), (1, x[1]))
             case "*":
@@ -180,81 +249,102 @@ class Algebra:
                 square = self._choose(self._negative(x[0]), constant(0), x[0]).within(
                     0, max(0, x[0].high)
                 )
-                return self._atom("root", [square], math.isqrt(square.low), math.isqrt(square.high))
+                return self._variable(
+                    "root", [square], math.isqrt(square.low), math.isqrt(square.high)
+                )
         return self._entry(node.data, x[0])
 
-    def _atom(
-        self, kind: str, arguments: Iterable[Value], low: int, high: int, data: Any = None
-    ) -> Value:
+    def _variable(
+        self,
+        kind: Kind,
+        arguments: Iterable[Polynomial],
+        low: int,
+        high: int,
+        *,
+        position: int = 0,
+        table: tuple[int, ...] = (),
+    ) -> Polynomial:
         if low == high:
             return constant(low)
         arguments = tuple(arguments)
-        key = kind, tuple(argument[:2] for argument in arguments), data
-        atom = self._atoms.setdefault(key, Atom(kind, arguments, data, low, high, len(self._atoms)))
-        return _value({(atom,): 1})
+        key = kind, tuple(argument.form for argument in arguments), position, table
+        variable = self._variables.setdefault(
+            key, Variable(kind, arguments, low, high, len(self._variables), position, table)
+        )
+        return _polynomial({(variable,): 1})
 
-    def held(self, value: Value) -> Value:
-        """The same value, as one atom."""
-        return value if value.as_atom() else self._atom("held", [value], value.low, value.high)
+    def stored(self, value: Polynomial) -> Polynomial:
+        """The same value, as one variable."""
+        return (
+            value
+            if value.as_variable()
+            else self._variable("stored", [value], value.low, value.high)
+        )
 
-    def _simple(self, value: Value) -> Value:
-        """The same value, as at most a multiple of one atom and a constant."""
+    def _simple(self, value: Polynomial) -> Polynomial:
+        """The same value, as at most a multiple of one variable and a constant."""
         if len(value.terms) <= 1 and value.degree() <= 1:
             return value
         factor = math.gcd(_common_factor(value), value.constant)
-        return combined((factor, self.held(_divided(value, factor))))
+        return combined((factor, self.stored(_divided(value, factor))))
 
-    def _times(self, a: Value, b: Value) -> Value:
+    def _times(self, a: Polynomial, b: Polynomial) -> Polynomial:
         if not a.terms or not b.terms:
             return combined((b.constant, a) if a.terms else (a.constant, b))
         if not (self._expands and _is_short(a, b)):
             a, b = (x if _is_switched(x, y) else self._simple(x) for x, y in ((a, b), (b, a)))
-        weights = collections.Counter[Monomial]()
+        weights = collections.Counter[Factors]()
         for first, x in (*a.terms, ((), a.constant)):
             for second, y in (*b.terms, ((), b.constant)):
-                atoms = [
+                variables = [
                     *first,
-                    *(atom for atom in second if not (atom.is_truth and atom in first)),
+                    *(
+                        variable
+                        for variable in second
+                        if not (variable.is_truth and variable in first)
+                    ),
                 ]
-                weights[tuple(sorted(atoms, key=lambda atom: atom.index))] += x * y
+                weights[tuple(sorted(variables, key=lambda variable: variable.index))] += x * y
         ends = [x * y for x in (a.low, a.high) for y in (b.low, b.high)]
-        return _value(weights).within(min(ends), max(ends))
+        return _polynomial(weights).within(min(ends), max(ends))
 
-    def _choose(self, test: Value, a: Value, b: Value) -> Value:
+    def _choose(self, test: Polynomial, a: Polynomial, b: Polynomial) -> Polynomial:
         change = self._times(test, _minus(a, b))
         return combined((1, b), (1, change)).within(min(a.low, b.low), max(a.high, b.high))
 
-    def _negative(self, value: Value) -> Value:
+    def _negative(self, value: Polynomial) -> Polynomial:
         if not value.low < 0 <= value.high:
             return constant(int(value.high < 0))
         value = _divided(value, _common_factor(value))
         if combined((-1, value)).as_literal():
             return combined((-1, value))
-        return self._atom("negative", [value], 0, 1)
+        return self._variable("negative", [value], 0, 1)
 
-    def _zero(self, value: Value) -> Value:
+    def _zero(self, value: Polynomial) -> Polynomial:
         if not value.terms:
             return constant(int(not value.constant))
-        factor = _common_factor(value) * (1 if value.terms[0][1] > 0 else -1)
+        factor = _common_factor(value) * (1 if value.terms[0].weight > 0 else -1)
         if not value.low <= 0 <= value.high or value.constant % factor:
             return constant(0)
         value = _divided(value if factor > 0 else combined((-1, value)), abs(factor))
         for same in (value, combined((-1, value))):
             if same.as_literal():
                 return _minus(_ONE, same)
-        return self._atom("zero", [value], 0, 1) if value.low != value.high else _ONE
+        return self._variable("zero", [value], 0, 1) if value.low != value.high else _ONE
 
-    def truth(self, value: Value) -> Value:
+    def truth(self, value: Polynomial) -> Polynomial:
         """1 where the value is not 0: a constant, or a literal."""
         return value if value.as_literal() else _minus(_ONE, self._zero(value))
 
-    def _all(self, truths: Iterable[Value]) -> Value:
+    def _all(self, truths: Iterable[Polynomial]) -> Polynomial:
         open_ones = [truth for truth in truths if truth != _ONE]
         if not all(truth.terms for truth in open_ones):
             return constant(0)
-        return self._atom("all", open_ones, 0, 1) if len(open_ones) > 1 else [*open_ones, _ONE][0]
+        return (
+            self._variable("all", open_ones, 0, 1) if len(open_ones) > 1 else [*open_ones, _ONE][0]
+        )
 
-    def _divmod(self, a: Value, b: Value) -> tuple[Value, Value]:
+    def _divmod(self, a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
         """Python's, from a division of numbers from 0 up. It gives 0 and `a` where `b` is 0."""
         if not b.terms:
             return self._by_constant(a, b.constant) if b.constant else (b, a)
@@ -271,10 +361,10 @@ class Algebra:
         rest = self._choose(is_negative, combined((1, b), (-1, _ONE), (-1, rest)), rest)
         return quotient, self._negated(sign, rest)
 
-    def _negated(self, test: Value, value: Value) -> Value:
+    def _negated(self, test: Polynomial, value: Polynomial) -> Polynomial:
         return self._choose(test, combined((-1, value)), value)
 
-    def _by_constant(self, a: Value, b: int) -> tuple[Value, Value]:
+    def _by_constant(self, a: Polynomial, b: int) -> tuple[Polynomial, Polynomial]:
         if b < 0:
             quotient, rest = self._by_constant(combined((-1, a)), -b)
             return quotient, combined((-1, rest))
@@ -282,37 +372,41 @@ class Algebra:
             quotient = constant(a.low // b) if a.low // b == a.high // b else _divided(a, b)
             return quotient, combined((1, a), (-b, quotient))
         if b.bit_count() == 1:
-            whole, place = self.held(a), b.bit_length() - 1
-            high = self._atom("high", [whole], a.low // b, a.high // b, place)
-            return high, self._atom("low", [whole], 0, b - 1, place)
+            whole, place = self.stored(a), b.bit_length() - 1
+            high = self._variable("high", [whole], a.low // b, a.high // b, position=place)
+            return high, self._variable("low", [whole], 0, b - 1, position=place)
         shift = min(0, a.low // b)  # so many times b make it positive
         quotient, rest = self._unsigned(combined((1, a), (-shift * b, _ONE)), constant(b), _ONE)
         return combined((1, quotient), (shift, _ONE)), rest
 
-    def _unsigned(self, a: Value, b: Value, divides: Value) -> tuple[Value, Value]:
+    def _unsigned(
+        self, a: Polynomial, b: Polynomial, divides: Polynomial
+    ) -> tuple[Polynomial, Polynomial]:
         most = min(a.high, b.high - 1) if divides == _ONE else a.high
-        quotient = self._atom("quotient", [a, b, divides], 0, a.high // max(1, b.low))
-        return quotient, self._atom("remainder", [a, b, divides], 0, most)
+        quotient = self._variable("quotient", [a, b, divides], 0, a.high // max(1, b.low))
+        return quotient, self._variable("remainder", [a, b, divides], 0, most)
 
-    def _entry(self, table: tuple[int, ...], index: Value) -> Value:
+    def _entry(self, table: tuple[int, ...], index: Polynomial) -> Polynomial:
         first = min(0, max(index.low, -len(table)))
         entries = tuple(table[i] for i in range(first, min(index.high + 1, len(table))))
         if not index.terms:
             return constant(table[index.low] if -len(table) <= index.low < len(table) else 0)
         shifted = combined((1, index), (-first, _ONE))
-        return self._atom("entry", [shifted], min([0, *entries]), max([0, *entries]), entries)
+        return self._variable(
+            "entry", [shifted], min([0, *entries]), max([0, *entries]), table=entries
+        )
 
 
-def _is_switched(value: Value, other: Value) -> bool:
-    """Whether `value` is cheaper to add term by term under the condition `other` than to hold."""
+def _is_switched(value: Polynomial, other: Polynomial) -> bool:
+    """Whether `value` is cheaper to add term by term under the condition `other` than to store."""
     return bool(other.as_literal()) and value.degree() == 1 and len(value.terms) <= 2
 
 
-def _is_short(a: Value, b: Value) -> bool:
+def _is_short(a: Polynomial, b: Polynomial) -> bool:
     """Whether a product is worth multiplying out."""
 
-    def monomials(value: Value) -> int:
-        return sum(math.prod(width_of(x.low, x.high) for x in term) for term, _ in value.terms)
+    def monomials(value: Polynomial) -> int:
+        return sum(math.prod(width_of(x.low, x.high) for x in term.factors) for term in value.terms)
 
     return (
         a.degree() + b.degree() <= _MOST_FACTORS

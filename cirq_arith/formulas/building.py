@@ -1,6 +1,16 @@
-"""Puts the atoms of a polynomial on wires: each once, when it is first needed.
+"""Puts the variables of a polynomial on wires: each once, when it is first needed.
 
 They all stay until the result is written, and are then uncomputed in reverse.
+
+For example, `algebra.py` makes `v0 - v0*v2 + v1*v2` of `max(x, y)`, where v2 is `x - y < 0`.
+`Builder.added` makes this of it:
+
+| Step | Method | Gates |
+|---|---|---|
+| v0 and v1 | `_number` | none, since they are the wires of x and y |
+| v2 | `_flag`, `_comparison` | `flag ^= x < y` on a work qubit, by one carry chain |
+| the result | `_sum` | `out += x - x*flag + y*flag`, by the method's family |
+| clean up | `_finished` | the comparison again, backwards |
 """
 
 from __future__ import annotations
@@ -8,11 +18,11 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import cirq
 
-from cirq_arith.formulas.algebra import Atom, Value, combined, constant
+from cirq_arith.formulas.algebra import Form, Monomial, Polynomial, Variable, combined, constant
 from cirq_arith.gates.fourier.family import on_zero
 from cirq_arith.gates.operations.division import division, square_root
 from cirq_arith.gates.operations.families import CUCCARO, FAMILIES, FOURIER
@@ -21,9 +31,9 @@ from cirq_arith.gates.operations.relations import compared
 from cirq_arith.gates.programs.census import Census
 from cirq_arith.gates.programs.numbers import (
     Family,
-    Held,
     Number,
     Term,
+    WiredOperand,
     digits,
     where_set,
     width_of,
@@ -46,6 +56,21 @@ Pattern: TypeAlias = dict[int, int] | None
 """The bits that some wires hold just where a condition does, or None if that is never."""
 
 
+class _Division(NamedTuple):
+    """The wires of both results of one division."""
+
+    quotient: Bits
+    remainder: Bits
+
+
+class _Comparison(NamedTuple):
+    """A relation such as "<" between two things that are on wires anyway."""
+
+    left: WiredOperand
+    relation: str
+    right: WiredOperand
+
+
 class Builder:
     """Builds one program.
 
@@ -56,31 +81,34 @@ class Builder:
         pool: Work qubits.
     """
 
-    def __init__(self, method: str, inputs: Sequence[Held], pool: Pool) -> None:
+    def __init__(self, method: str, inputs: Sequence[WiredOperand], pool: Pool) -> None:
         self._family = FAMILIES.get(method, CUCCARO)
         self._families = [CUCCARO, FOURIER] if method == "mixed" else [self._family]
         self._inputs, self._pool = inputs, pool
         self._computed: list[Part] = []
-        self._numbers: dict[object, Number] = {}
-        self._patterns: dict[Atom, Pattern] = {}
+        self._numbers: dict[Variable, Number] = {}
+        self._stored: dict[Form, Number] = {}
+        self._copies: dict[tuple[tuple[int, ...], bool, int | str], Number] = {}
+        self._divisions: dict[tuple[Form, Form], _Division] = {}
+        self._patterns: dict[Variable, Pattern] = {}
 
-    def added(self, out: Bits, value: Value, controls: Bits, fresh: bool) -> Part:
+    def added(self, out: Bits, value: Polynomial, controls: Bits, fresh: bool) -> Part:
         """The whole program for `out += value`."""
         if len(out) == 1 and (literal := value.as_literal()):
             return self._finished(self._flipped(out[0], *literal, controls))
         return self._finished(self._sum(out, self._terms(value), controls, fresh))
 
-    def signed(self, truth: Value, controls: Bits, any_wire: int) -> Part:
+    def signed(self, truth: Polynomial, controls: Bits, any_wire: int) -> Part:
         """The whole program for a sign of -1 where a constant or a literal is 1."""
         everywhere = dict.fromkeys(controls, 1)
         if (literal := truth.as_literal()) is None:
             return self._sign(everywhere, any_wire) if truth.constant else []
-        atom, negated = literal
-        if self._comparison(atom):  # flipping a qubit in |-> changes the sign
+        variable, negated = literal
+        if self._comparison(variable):  # flipping a qubit in |-> changes the sign
             (flag,) = self._take(1)
             prepare: Part = [Flip(flag), hadamards([flag])]
-            return self._finished(around(prepare, self._flipped(flag, atom, negated, controls)))
-        sign = self._sign(_both(self._pattern(atom), everywhere), any_wire)
+            return self._finished(around(prepare, self._flipped(flag, variable, negated, controls)))
+        sign = self._sign(_both(self._pattern(variable), everywhere), any_wire)
         return self._finished([sign, self._sign(everywhere, any_wire) if negated else []])
 
     def _finished(self, middle: Part) -> Part:
@@ -98,13 +126,14 @@ class Builder:
 
     # Numbers
 
-    def _terms(self, value: Value) -> list[Term]:
+    def _terms(self, value: Polynomial) -> list[Term]:
         terms = [
-            Term(weight, self._apart(map(self._number, atoms))) for atoms, weight in value.terms
+            Term(term.weight, self._disjoint(map(self._number, term.factors)))
+            for term in value.terms
         ]
         return [*terms, Term(value.constant)]
 
-    def _apart(self, numbers: Iterable[Number]) -> tuple[Number, ...]:
+    def _disjoint(self, numbers: Iterable[Number]) -> tuple[Number, ...]:
         """Copies a number that overlaps another in part, as `x >> 1` does `x`, for the chains."""
         result: list[Number] = []
         for number in numbers:
@@ -117,11 +146,12 @@ class Builder:
         """`second`, on wires that `first` does not have."""
         return second if set(first.bits).isdisjoint(second.bits) else self._copy(second, "beside")
 
-    def _copy(self, number: Number, label: object) -> Number:
-        if (key := (tuple(number.bits), number.signed, label)) not in self._numbers:
-            self._numbers[key] = copy = number._replace(bits=self._take(len(number.bits)))
+    def _copy(self, number: Number, purpose: int | str) -> Number:
+        """The number on other wires. Those who ask for one purpose share a copy."""
+        if (key := (tuple(number.bits), number.signed, purpose)) not in self._copies:
+            self._copies[key] = copy = number._replace(bits=self._take(len(number.bits)))
             self._computed.append(copies(copy.bits, number.bits))
-        return self._numbers[key]
+        return self._copies[key]
 
     def _sum(self, out: Bits, terms: list[Term], controls: Bits, fresh: bool) -> Part:
         def build(family: Family, pool: Pool) -> Part:
@@ -131,61 +161,62 @@ class Builder:
 
         return self._cheapest(build, self._families)
 
-    def _fresh(self, value: Value) -> Number:
+    def _fresh(self, value: Polynomial) -> Number:
         """The value on new wires."""
         terms, wires = self._terms(value), self._take(max(1, width_of(value.low, value.high)))
         self._computed.append(self._sum(wires, terms, (), fresh=True))
         return Number(wires, value.low < 0)
 
-    def _exactly(self, value: Value) -> Number:
+    def _wires_of(self, value: Polynomial) -> Number:
         """The value on wires that must end as they are."""
-        if atom := value.as_atom():
-            return self._number(atom)
-        if value[:2] not in self._numbers:
-            self._numbers[value[:2]] = self._fresh(value)
-        return self._numbers[value[:2]]
+        if variable := value.as_variable():
+            return self._number(variable)
+        if value.form not in self._stored:
+            self._stored[value.form] = self._fresh(value)
+        return self._stored[value.form]
 
-    def _number(self, atom: Atom) -> Number:
-        if atom not in self._numbers:
-            self._numbers[atom] = self._made(atom)
-        return self._numbers[atom]
+    def _number(self, variable: Variable) -> Number:
+        if variable not in self._numbers:
+            self._numbers[variable] = self._computed_number(variable)
+        return self._numbers[variable]
 
-    def _made(self, atom: Atom) -> Number:
-        width = width_of(atom.low, atom.high)
-        match atom.kind:
+    def _computed_number(self, variable: Variable) -> Number:
+        width = width_of(variable.low, variable.high)
+        match variable.kind:
             case "register":
-                return Number(self._inputs[atom.data].bits, atom.low < 0)
-            case "held":
-                return self._exactly(atom.arguments[0])
+                return Number(self._inputs[variable.position].bits, variable.low < 0)
+            case "stored":
+                return self._wires_of(variable.arguments[0])
             case "high" | "low":
-                return self._slice(atom)
-            case "quotient" | "remainder":
-                return Number(self._division(*atom.arguments)[atom.kind == "remainder"][:width])
+                return self._slice(variable)
+            case "quotient":
+                return Number(self._division(*variable.arguments).quotient[:width])
+            case "remainder":
+                return Number(self._division(*variable.arguments).remainder[:width])
             case "root":
-                square = self._fresh(atom.arguments[0]).bits
+                square = self._fresh(variable.arguments[0]).bits
                 root = self._take((len(square) + 1) // 2)
                 self._computed.append(
                     Later(square_root, self._family, root, square, (), self._pool)
                 )
                 return Number(root)
             case "entry":
-                return Number(self._entry(atom, width), atom.low < 0)
-        return Number([self._flag(atom)])
+                return Number(self._entry(variable, width), variable.low < 0)
+        return Number([self._flag(variable)])
 
-    def _slice(self, atom: Atom) -> Number:
-        whole, place = self._exactly(atom.arguments[0]), atom.data
-        if atom.kind == "high":
+    def _slice(self, variable: Variable) -> Number:
+        whole, place = self._wires_of(variable.arguments[0]), variable.position
+        if variable.kind == "high":
             return whole._replace(bits=whole.bits[place:] or whole.bits[-1:])
         extension = self._take(max(0, place - len(whole.bits)))  # of a negative number's sign
         self._computed.append(flips(extension, whole.bits[-1:]))
         return Number([*whole.bits[:place], *extension])
 
-    def _division(self, a: Value, b: Value, divides: Value) -> tuple[Bits, Bits]:
-        keys = [(name, a[:2], b[:2]) for name in ("quotient", "remainder")]
-        if keys[0] not in self._numbers:
-            divisor = self._exactly(b) if b.terms else Number(constant=b.constant)
+    def _division(self, a: Polynomial, b: Polynomial, divides: Polynomial) -> _Division:
+        if (a.form, b.form) not in self._divisions:
+            divisor = self._wires_of(b) if b.terms else Number(constant=b.constant)
             divisor = divisor._replace(signed=False)
-            enabled = self._exactly(divides).bits[:1] if divides.terms else []
+            enabled = self._wires_of(divides).bits[:1] if divides.terms else []
             enabled = self._beside(divisor, Number(enabled)).bits
             rest = self._fresh(a).bits
             most = ((1 << len(rest)) - 1) // (divisor.constant or 1)
@@ -193,13 +224,13 @@ class Builder:
             self._computed.append(
                 Later(division, self._family, quotient, rest, divisor, enabled, self._pool, True)
             )
-            self._numbers |= dict(zip(keys, (Number(quotient), Number(rest))))
-        return self._numbers[keys[0]].bits, self._numbers[keys[1]].bits
+            self._divisions[a.form, b.form] = _Division(quotient, rest)
+        return self._divisions[a.form, b.form]
 
-    def _entry(self, atom: Atom, width: int) -> Bits:
+    def _entry(self, variable: Variable, width: int) -> Bits:
         # A sign bit counts as a high bit, so a negative index is past the table.
-        index, out = self._exactly(atom.arguments[0]), self._take(width)
-        entries = [entry % (1 << width) for entry in atom.data[: index.range()[1] + 1]]
+        index, out = self._wires_of(variable.arguments[0]), self._take(width)
+        entries = [entry % (1 << width) for entry in variable.table[: index.range()[1] + 1]]
 
         def build(family: Family, pool: Pool) -> Part:
             method = "fourier" if family is FOURIER else "gidney"
@@ -211,36 +242,42 @@ class Builder:
 
     # Conditions
 
-    def _comparison(self, atom: Atom) -> tuple[Held, str, Held] | None:
-        """A condition as a relation between two things that are on wires anyway, if it is one."""
-        if atom.kind not in ("negative", "zero") or (value := atom.arguments[0]).degree() > 1:
+    def _comparison(self, variable: Variable) -> _Comparison | None:
+        """A condition as a comparison, if it is one."""
+        if (
+            variable.kind not in ("negative", "zero")
+            or (value := variable.arguments[0]).degree() > 1
+        ):
             return None
-        relation = "<" if atom.kind == "negative" else "=="
-        weights = sorted(((weight, x) for (x,), weight in value.terms), key=lambda pair: pair[0])
-        match weights:
-            case [(weight, x)] if relation == "<":
+        relation = "<" if variable.kind == "negative" else "=="
+        match sorted(value.terms, key=lambda term: term.weight):
+            case [Monomial([x], weight)] if relation == "<":
                 number, bound = self._number(x), Fraction(-value.constant, weight)
                 if (weight, value.constant, number.signed) == (1, 0, True):
                     return None  # that is its sign bit
-                return _held(number), "<" if weight > 0 else ">", Held(bound)
-            case [(minus, y), (plus, x)] if minus < 0 < plus and (plus * -minus).bit_count() == 1:
+                return _Comparison(
+                    _operand(number), "<" if weight > 0 else ">", WiredOperand(bound)
+                )
+            case [Monomial([y], minus), Monomial([x], plus)] if (
+                minus < 0 < plus and (plus * -minus).bit_count() == 1
+            ):
                 if value.constant == 0 or (value.constant == -1 and relation == "<"):
                     second = self._beside(first := self._number(x), self._number(y))
-                    return (
-                        _held(first, -minus),
+                    return _Comparison(
+                        _operand(first, -minus),
                         "<=" if value.constant else relation,
-                        _held(second, plus),
+                        _operand(second, plus),
                     )
         return None
 
     def _flipped(
-        self, flag: int, atom: Atom, negated: bool, controls: Bits, clean: bool = False
+        self, flag: int, variable: Variable, negated: bool, controls: Bits, clean: bool = False
     ) -> Part:
-        """`flag ^= atom` under the controls."""
-        if comparison := self._comparison(atom):
+        """`flag ^= variable` under the controls."""
+        if comparison := self._comparison(variable):
             part = compared(self._family, flag, *comparison, controls, self._pool, clean)
         else:
-            pattern = _both(self._pattern(atom), dict.fromkeys(controls, 1))
+            pattern = _both(self._pattern(variable), dict.fromkeys(controls, 1))
             part = self._where(pattern, flag, clean)
         return [part, self._family.all_of(flag, controls, self._pool) if negated else []]
 
@@ -259,44 +296,43 @@ class Builder:
         core = around(hadamards([last]), flip) if others else Apply(cirq.Z, [last])
         return around(_zeros(pattern), core)
 
-    def _flag(self, atom: Atom) -> int:
+    def _flag(self, variable: Variable) -> int:
         """A wire that holds a condition."""
-        if not self._comparison(atom) and list((pattern := self._pattern(atom) or {}).values()) == [
-            1
-        ]:
+        pattern = None if self._comparison(variable) else self._pattern(variable)
+        if pattern and list(pattern.values()) == [1]:
             return next(iter(pattern))
         (flag,) = self._take(1)
-        self._computed.append(self._flipped(flag, atom, False, (), clean=True))
+        self._computed.append(self._flipped(flag, variable, False, (), clean=True))
         return flag
 
-    def _pattern(self, atom: Atom) -> Pattern:
-        if atom not in self._patterns:
-            self._patterns[atom] = self._found(atom)
-        return self._patterns[atom]
+    def _pattern(self, variable: Variable) -> Pattern:
+        if variable not in self._patterns:
+            self._patterns[variable] = self._new_pattern(variable)
+        return self._patterns[variable]
 
-    def _found(self, atom: Atom) -> Pattern:
-        if atom.kind not in ("negative", "zero", "all") or self._comparison(atom):
-            return {self._number(atom).bits[0]: 1}
-        if atom.kind == "negative":
-            return {self._exactly(atom.arguments[0]).bits[-1]: 1}
-        if atom.kind == "zero":
-            return self._zero(atom.arguments[0])
-        return functools.reduce(_both, map(self._literal, atom.arguments))
+    def _new_pattern(self, variable: Variable) -> Pattern:
+        if variable.kind not in ("negative", "zero", "all") or self._comparison(variable):
+            return {self._number(variable).bits[0]: 1}
+        if variable.kind == "negative":
+            return {self._wires_of(variable.arguments[0]).bits[-1]: 1}
+        if variable.kind == "zero":
+            return self._zero(variable.arguments[0])
+        return functools.reduce(_both, map(self._literal, variable.arguments))
 
-    def _literal(self, truth: Value) -> Pattern:
+    def _literal(self, truth: Polynomial) -> Pattern:
         literal = truth.as_literal()
         assert literal
-        atom, negated = literal
-        pattern = self._pattern(atom)
+        variable, negated = literal
+        pattern = self._pattern(variable)
         if not negated:
             return pattern
         if pattern is not None and len(pattern) == 1:
             return {wire: 1 - bit for wire, bit in pattern.items()}
-        return {self._number(atom).bits[0]: 0}
+        return {self._number(variable).bits[0]: 0}
 
-    def _zero(self, value: Value) -> Pattern:
-        if atom := combined((1, value), (-value.constant, constant(1))).as_atom():
-            bits = self._number(atom).bits
+    def _zero(self, value: Polynomial) -> Pattern:
+        if variable := combined((1, value), (-value.constant, constant(1))).as_variable():
+            bits = self._number(variable).bits
             return dict(zip(bits, digits(-value.constant, len(bits))))
         # Of the multiples of 2**width, only 0 is in the range.
         terms, wires = self._terms(value), self._take(max(-value.low, value.high).bit_length())
@@ -321,12 +357,12 @@ def _is_copy(terms: list[Term]) -> bool:
     return False
 
 
-def _held(number: Number, divisor: int = 1) -> Held:
+def _operand(number: Number, divisor: int = 1) -> WiredOperand:
     """A number over a power of two."""
     form = NumberFormat(
         len(number.bits), signed=number.signed, fraction_bits=divisor.bit_length() - 1
     )
-    return Held(form, number.bits)
+    return WiredOperand(form, number.bits)
 
 
 def _zeros(pattern: dict[int, int]) -> Part:

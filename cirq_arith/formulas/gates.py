@@ -12,7 +12,7 @@ import cirq
 import numpy as np
 
 from cirq_arith._values import from_literal, is_number
-from cirq_arith.formulas.algebra import Algebra, Value, combined
+from cirq_arith.formulas.algebra import Algebra, Polynomial, combined
 from cirq_arith.formulas.building import Builder
 from cirq_arith.formulas.numbers import Scaled
 from cirq_arith.formulas.reading import Meaning, read
@@ -21,7 +21,7 @@ from cirq_arith.gates.base import Slot, as_format
 from cirq_arith.gates.operations.lookup import as_table
 from cirq_arith.gates.programs.census import Census
 from cirq_arith.gates.programs.gate import MethodGate
-from cirq_arith.gates.programs.numbers import Held
+from cirq_arith.gates.programs.numbers import WiredOperand
 from cirq_arith.gates.programs.parts import Bits, Part, Pool
 from cirq_arith.registers import NumberFormat
 
@@ -74,17 +74,17 @@ class _FormulaGate(MethodGate):
 
     @abc.abstractmethod
     def _built(
-        self, algebra: Algebra, value: Value, builder: Builder, controls: Bits, first: Bits
+        self, algebra: Algebra, value: Polynomial, builder: Builder, controls: Bits, first: Bits
     ) -> Part:
         """The program, given the tree's polynomial and the wires of the first register."""
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         def planned(expands: bool, work: Pool) -> Part:
             algebra, builder = (
                 Algebra(expands),
                 Builder(self.method, operands[self._OUTPUTS :], work),
             )
-            value = algebra.value_of(self._value.node)
+            value = algebra.polynomial_of(self._value.node)
             return self._built(algebra, value, builder, controls, operands[0].bits)
 
         def expense(expands: bool) -> tuple[int, int]:
@@ -140,7 +140,7 @@ class FormulaAddGate(_FormulaGate):
         return values[0] + steps * (self._weight() % size)
 
     def _built(
-        self, algebra: Algebra, value: Value, builder: Builder, controls: Bits, first: Bits
+        self, algebra: Algebra, value: Polynomial, builder: Builder, controls: Bits, first: Bits
     ) -> Part:
         return builder.added(first, combined((self._weight(), value)), controls, self.fresh)
 
@@ -180,6 +180,6 @@ class PhaseOracleGate(_FormulaGate):
         return args.target_tensor
 
     def _built(
-        self, algebra: Algebra, value: Value, builder: Builder, controls: Bits, first: Bits
+        self, algebra: Algebra, value: Polynomial, builder: Builder, controls: Bits, first: Bits
     ) -> Part:
         return builder.signed(algebra.truth(value), controls, first[0])

@@ -67,24 +67,24 @@ class FlipPiece(NamedTuple):
 
 
 class ChainPiece(NamedTuple):
-    """A carry chain with no control, or its inverse: `top ^= the carry out of teeth + addend`.
+    """A carry chain with no control, or its inverse: `top ^= the carry out of augend + addend`.
 
     Each place, from the least significant, is a cell that passes its carry on in its own qubit.
 
     Attributes:
         carry: The carry into the first cell.
-        teeth: For each cell, its bit of the first number.
-        owns: Its bit of the addend, or a work qubit if that is known. The last needs no work qubit.
+        augend: For each cell, its bit of the first number.
+        addend: Its bit of the second, or a work qubit if that is known. The last needs none.
         known: Its bit of the addend, if that is a constant.
         top: The qubit that takes the carry out.
-        adds: Whether the teeth take the sum. If not, they end as they began.
+        adds: Whether the augend takes the sum. If not, it ends as it began.
         clean: Whether `top` starts as 0, or ends as 0 in the inverse.
         inverse: Whether it runs backwards.
     """
 
     carry: cirq.Qid
-    teeth: Sequence[cirq.Qid]
-    owns: Sequence[cirq.Qid]
+    augend: Sequence[cirq.Qid]
+    addend: Sequence[cirq.Qid]
     known: Sequence[int | None]
     top: cirq.Qid
     adds: bool

@@ -161,9 +161,9 @@ class BlockCircuit:
 
     def _read_chain(self, piece: ChainPiece) -> None:
         carry, top = self._wires([piece.carry, piece.top])
-        teeth, owns = self._wires(piece.teeth), self._wires(piece.owns)
+        augend, addend = self._wires(piece.augend), self._wires(piece.addend)
         self.blocks.append(
-            Chain(carry, teeth, owns, piece.known, top, piece.adds, piece.clean, piece.inverse)
+            Chain(carry, augend, addend, piece.known, top, piece.adds, piece.clean, piece.inverse)
         )
 
     def _read_fourier(self, piece: FourierPiece) -> None:

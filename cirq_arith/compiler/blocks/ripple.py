@@ -26,9 +26,10 @@ def negation(wire: int) -> Step:
 
 
 class Cell(NamedTuple):
-    """One place. It takes its carry from `left`, and leaves the next on `own`.
+    """One place, with its wires named as they lie on the comb in `routing/carries.py`.
 
-    `own` holds the addend's bit. If that is `known` it is a work qubit, loaded with the bit.
+    The augend's bit is on `tooth`. The carry comes from `left`, and the next is left on `own`.
+    At first `own` holds the addend's bit. If that is `known`, it is a work qubit loaded with it.
     """
 
     tooth: int
@@ -48,8 +49,8 @@ class Chain(Block):
     """A `ChainPiece` on wires."""
 
     carry: int
-    teeth: Sequence[int]
-    owns: Sequence[int]
+    augend: Sequence[int]
+    addend: Sequence[int]
     known: Sequence[int | None]
     top: int
     adds: bool
@@ -57,12 +58,12 @@ class Chain(Block):
     inverse: bool
 
     def wires(self) -> set[int]:
-        return {self.carry, *self.teeth, *self.owns, self.top}
+        return {self.carry, *self.augend, *self.addend, self.top}
 
     def cells(self) -> list[Cell]:
         """The cells. A last one whose bit is known has `top` as its own wire."""
-        owns = [*self.owns, self.top]
-        return list(map(Cell, self.teeth, [self.carry, *owns], owns, self.known))
+        addend = [*self.addend, self.top]
+        return list(map(Cell, self.augend, [self.carry, *addend], addend, self.known))
 
     def finished(self, steps: list[Step]) -> list[Step]:
         """The forward steps with the known bits loaded, and inverted if the chain is."""

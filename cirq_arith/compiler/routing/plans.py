@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     """A shape, and the ways to run a block on an embedding of it.
 
     Some ways start with other wires in the slots, as each of `starts` says by slot. If a plan
-    `is_shortest`, none of the block's later plans has fewer gates.
+    `is_shortest`, none of the block's later plans has fewer CZ gates.
     """
 
     shape: Sequence[Slot]

@@ -146,7 +146,7 @@ class SparseCompiler:
         """Lays the patch out for the largest block that has plans, then takes block by block."""
         for index in sorted(range(len(self._planners)), key=lambda index: -self._sizes[index]):
             alone = sum(self._sizes) == self._sizes[index]
-            wants_one = alone and rank is _by_gates
+            wants_one = alone and rank is _by_gates and self._entangler == "cz"
             if self._sizes[index] and (ways := self._ways(index, rank, wants_one)):
                 for way in ways[: count if alone else max(count, 2)]:
                     yield self._in_turn(self._grown(way.routed.start), index, way.routed, rank)

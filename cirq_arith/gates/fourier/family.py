@@ -12,9 +12,9 @@ from cirq_arith.gates.base import Slot
 from cirq_arith.gates.fourier.leaf import Rotations
 from cirq_arith.gates.programs.numbers import (
     Family,
-    Held,
     Number,
     Term,
+    WiredOperand,
     term_of,
     trailing_zeros,
     width_of,
@@ -106,8 +106,8 @@ class FourierFamily(Family):
     def less(
         self,
         flag: int,
-        x: Held,
-        y: Held,
+        x: WiredOperand,
+        y: WiredOperand,
         controls: Bits,
         pool: Pool,
         *,

@@ -15,7 +15,7 @@ from cirq_arith.gates.fourier.family import FourierFamily, comparison_width
 from cirq_arith.gates.operations.families import FAMILIES, rivals
 from cirq_arith.gates.operations.relations import RELATIONS, compared
 from cirq_arith.gates.programs.gate import MethodGate, ProgramGate
-from cirq_arith.gates.programs.numbers import Held
+from cirq_arith.gates.programs.numbers import WiredOperand
 from cirq_arith.gates.programs.parts import Bits, Part, Pool
 from cirq_arith.registers import NumberFormat, Operand, Qubits, as_qubits, read_operand, step_of
 
@@ -63,7 +63,7 @@ class CompareGate(MethodGate):
     def _result(self, *values: Any) -> np.ndarray:
         return _flagged(self.relation, [self.a, self.b], *values)
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         flag, a, b = operands
         return compared(FAMILIES[self.method], flag.bits[0], a, self.relation, b, controls, pool)
 
@@ -94,7 +94,7 @@ class LessThanGate(ProgramGate):
     def _result(self, *values: Any) -> np.ndarray:
         return _flagged("<", [self.a, self.b], *values)
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         flag, a, b = operands
         return FourierFamily(self.cutoff).less(flag.bits[0], a, b, controls, pool)
 

@@ -20,7 +20,7 @@ from cirq_arith._values import number_text
 from cirq_arith.gates.base import Slot, as_format, as_slot, slot_text
 from cirq_arith.gates.operations.families import FAMILIES
 from cirq_arith.gates.programs.gate import MethodGate
-from cirq_arith.gates.programs.numbers import Family, Held, Number
+from cirq_arith.gates.programs.numbers import Family, Number, WiredOperand
 from cirq_arith.gates.programs.parts import Bits, Flip, Part, Pool, Undo, around, flips
 from cirq_arith.registers import NumberFormat, Operand, Qubits, read_operand, read_register
 
@@ -111,7 +111,9 @@ class _DigitsGate(MethodGate):
         """The most that the first register may have to hold."""
 
     @abc.abstractmethod
-    def _rows(self, family: Family, operands: Sequence[Held], controls: Bits, pool: Pool) -> Part:
+    def _rows(
+        self, family: Family, operands: Sequence[WiredOperand], controls: Bits, pool: Pool
+    ) -> Part:
         """The program under at most one control."""
 
     def _promise(self) -> str:
@@ -120,7 +122,7 @@ class _DigitsGate(MethodGate):
     def _keeps_promise(self, *values: Any) -> Any:
         return values[0] == 0
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         family = FAMILIES[self.method]
         self._require_pairs(self._widths()[1], self._largest().bit_length())
         fold, controls, pool = family.one_control(controls, pool)
@@ -153,7 +155,9 @@ class DivideGate(_DigitsGate):
         quotient = np.where(b == 0, size - 1, a // np.maximum(b, 1))
         return quotient * size + a - quotient * b
 
-    def _rows(self, family: Family, operands: Sequence[Held], controls: Bits, pool: Pool) -> Part:
+    def _rows(
+        self, family: Family, operands: Sequence[WiredOperand], controls: Bits, pool: Pool
+    ) -> Part:
         quotient, a, b = operands
         divisor = (
             Number(b.bits) if isinstance(b.slot, NumberFormat) else Number(constant=int(b.slot))
@@ -181,7 +185,9 @@ class SquareRootGate(_DigitsGate):
         root = np.vectorize(math.isqrt, otypes=[int])(values[1])
         return (root << self.a.width) + values[1] - root * root
 
-    def _rows(self, family: Family, operands: Sequence[Held], controls: Bits, pool: Pool) -> Part:
+    def _rows(
+        self, family: Family, operands: Sequence[WiredOperand], controls: Bits, pool: Pool
+    ) -> Part:
         return square_root(family, operands[0].bits, operands[1].bits, controls, pool)
 
 

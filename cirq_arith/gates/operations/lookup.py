@@ -16,7 +16,7 @@ from cirq_arith.gates.base import Slot, as_format, as_slot, slot_text
 from cirq_arith.gates.fourier.tables import walsh_lookup
 from cirq_arith.gates.operations.families import FAMILIES
 from cirq_arith.gates.programs.gate import MethodGate
-from cirq_arith.gates.programs.numbers import Held
+from cirq_arith.gates.programs.numbers import WiredOperand
 from cirq_arith.gates.programs.parts import Bits, Part, Pool, around, flips
 from cirq_arith.gates.toffoli.tables import unary_lookup
 from cirq_arith.registers import (
@@ -103,7 +103,7 @@ class LookupGate(MethodGate):
         inside = (index >= 0) & (index < len(self.table))
         return out ^ np.array(self._entries)[index * inside] * inside
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         (_, out), (slot, index) = operands
         self._require_pairs(len(self.table), len(out))
         if isinstance(slot, NumberFormat):

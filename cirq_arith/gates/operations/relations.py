@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
-from cirq_arith.gates.programs.numbers import Family, Held, Number, digits
+from cirq_arith.gates.programs.numbers import Family, Number, WiredOperand, digits
 from cirq_arith.gates.programs.parts import Bits, Flip, Part, Pool, around, flips
 from cirq_arith.gates.toffoli.family import places_of
 from cirq_arith.registers import NumberFormat
@@ -24,9 +24,9 @@ RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
 def compared(
     family: Family,
     flag: int,
-    x: Held,
+    x: WiredOperand,
     relation: str,
-    y: Held,
+    y: WiredOperand,
     controls: Bits,
     pool: Pool,
     clean: bool = False,
@@ -43,7 +43,7 @@ def compared(
     return [equal, family.all_of(flag, controls, pool) if relation == "!=" else []]
 
 
-def _agreement(x: Held, y: Held) -> tuple[Part, dict[int, int]] | None:
+def _agreement(x: WiredOperand, y: WiredOperand) -> tuple[Part, dict[int, int]] | None:
     """CNOTs, and the bits that some wires then hold just where `x == y`. None if that is never."""
     if not x.bits or not y.bits:
         (form, bits), number = (x, y.slot) if x.bits else (y, x.slot)

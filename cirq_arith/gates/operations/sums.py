@@ -16,7 +16,7 @@ from cirq_arith.gates.base import Slot, as_format, as_slot, slot_text
 from cirq_arith.gates.fourier.products import read_factors, second_factor
 from cirq_arith.gates.operations.families import FAMILIES, GIDNEY, rivals
 from cirq_arith.gates.programs.gate import MethodGate
-from cirq_arith.gates.programs.numbers import Held, Number, Term, term_of, trailing_zeros
+from cirq_arith.gates.programs.numbers import Number, Term, WiredOperand, term_of, trailing_zeros
 from cirq_arith.gates.programs.parts import Apply, Bits, Part, Pool, around, flips
 from cirq_arith.gates.toffoli import ripples
 from cirq_arith.gates.toffoli.adders import RippleAddGate
@@ -50,7 +50,7 @@ class _TermGate(MethodGate):
         slots = self._factors(list(self._operands().values()))
         return math.prod(map(step_of, slots), start=1 << self._out.fraction_bits)
 
-    def _term(self, operands: Sequence[Held]) -> Term:
+    def _term(self, operands: Sequence[WiredOperand]) -> Term:
         return term_of(1 << self._out.fraction_bits, *self._factors(operands))
 
     def _period(self) -> int | None:
@@ -80,7 +80,7 @@ class AddGate(_TermGate):
         is_register = isinstance(self.b, NumberFormat)
         return [*rivals(0), "takahashi"] if is_register else rivals(self.a.width)
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         (_, a), (_, b), term = *operands, self._term(operands)
         if self.method in FAMILIES:
             return FAMILIES[self.method].add_terms(a, [term], controls, pool)
@@ -123,7 +123,7 @@ class NegateGate(MethodGate):
     def _result(self, *values: Any) -> np.ndarray:
         return -values[0]
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         a, family = operands[0].bits, FAMILIES[self.method]
         fold, controls, pool = family.one_control(controls, pool)
         return around(fold, flips(a, controls), family.add_terms(a, [Term(1)], controls, pool))
@@ -154,7 +154,7 @@ class MultiplyGate(_TermGate):
     def _keeps_promise(self, *values: Any) -> Any:
         return values[0] == 0
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         term = self._term(operands)
         # A constant takes a row for about every third bit.
         rows = [min(len(f.bits), self.out.width) for f in term.factors]

@@ -13,7 +13,7 @@ import cirq
 from cirq_arith.gates.arithmetic import WorkGate
 from cirq_arith.gates.base import Construction, Wires
 from cirq_arith.gates.programs.census import Census
-from cirq_arith.gates.programs.numbers import Held
+from cirq_arith.gates.programs.numbers import WiredOperand
 from cirq_arith.gates.programs.parts import Bits, Part, Pool, Undo, Wanted, expanded
 from cirq_arith.registers import Qubits, as_qubits
 
@@ -32,7 +32,7 @@ class ProgramGate(WorkGate):
     """A gate whose work qubits, size and circuit all come from one program."""
 
     @abc.abstractmethod
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         """The circuit before any inverse."""
 
     def _settled(self) -> ProgramGate:
@@ -42,7 +42,9 @@ class ProgramGate(WorkGate):
     def _part(self) -> tuple[Part, Pool]:
         own = len(self.control_values) + sum(self._widths())
         controls, registers, _ = self._split(list(range(own)))
-        operands = [Held(s, wires[::-1]) for s, wires in zip(self._operands().values(), registers)]
+        operands = [
+            WiredOperand(s, wires[::-1]) for s, wires in zip(self._operands().values(), registers)
+        ]
         pool = Pool(own)
         part = self._settled()._program(controls, operands, pool)
         return Undo(part) if self.inverse else part, pool

@@ -6,15 +6,17 @@ import abc
 import itertools
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cirq_arith._values import Exact
 from cirq_arith.gates.base import Slot
 from cirq_arith.gates.programs.parts import Bits, Part, Pool
 from cirq_arith.registers import NumberFormat, width_for
 
+T = TypeVar("T")
 
-class Held(NamedTuple):
+
+class WiredOperand(NamedTuple):
     """A register's format with its wires, or a constant with none."""
 
     slot: Slot
@@ -53,7 +55,7 @@ class Term(NamedTuple):
         return min(corners), max(corners)
 
 
-def term_of(scale: Exact, *factors: Held) -> Term:
+def term_of(scale: Exact, *factors: WiredOperand) -> Term:
     """`scale` times a product of registers and constants, with all but the bits in the weight."""
     numbers = []
     for slot, bits in factors:
@@ -77,7 +79,7 @@ def digits(value: int, width: int) -> list[int]:
     return list(map(int, f"{value % (1 << width):0{width}b}"[::-1][:width]))
 
 
-def where_set(wires: Bits, value: int) -> list[int]:
+def where_set(wires: Sequence[T], value: int) -> list[T]:
     """The wires in the places where `value` has a 1."""
     return list(itertools.compress(wires, digits(value, len(wires)))) if value else []
 
@@ -105,8 +107,8 @@ class Family(abc.ABC):
     def less(
         self,
         flag: int,
-        x: Held,
-        y: Held,
+        x: WiredOperand,
+        y: WiredOperand,
         controls: Bits,
         pool: Pool,
         *,

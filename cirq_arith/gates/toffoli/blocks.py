@@ -49,13 +49,20 @@ class BlockFamily(CarryFamily):
         return [around(find, upper), lower]
 
     def onto(
-        self, flag: int, teeth: Bits, addend: Places, ones: int, carry: int, pool: Pool, clean: bool
+        self,
+        flag: int,
+        augend: Bits,
+        addend: Places,
+        ones: int,
+        carry: int,
+        pool: Pool,
+        clean: bool,
     ) -> Part:
-        if addend.count(None) < len(addend) or not (size := _first_block(len(teeth))):
-            return super().onto(flag, teeth, addend, ones, carry, pool, clean)
+        if addend.count(None) < len(addend) or not (size := _first_block(len(augend))):
+            return super().onto(flag, augend, addend, ones, carry, pool, clean)
         (own,), pool = pool.take(1)
-        find = super().onto(own, teeth[:size], addend[:size], ones, carry, pool, clean=True)
-        rest = [own, *teeth[size:]]
+        find = super().onto(own, augend[:size], addend[:size], ones, carry, pool, clean=True)
+        rest = [own, *augend[size:]]
         return around(
             find, self.onto(flag, rest, addend[size - 1 :], _with_carry(ones, size), 0, pool, clean)
         )

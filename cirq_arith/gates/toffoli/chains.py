@@ -1,14 +1,30 @@
 """The carry chain, on which sums, comparisons and ANDs of many bits are all built.
 
-The carry out of a place is `b ^ (a ^ b) & (c ^ b)`, for its bits a and b and the carry c into it.
-So a cell XORs b into a and c, and takes one Toffoli. The carries go up in one wave, and are undone
-in another, which may write the sum.
+The chain adds an *addend* b to an *augend* a. The carry out of a place is `b ^ (a ^ b) & (c ^ b)`,
+where c is the carry into it. So a *cell* XORs b into a and c, and takes one Toffoli. The carries go
+up in one wave, and are undone in another, which may write the sum into the augend.
 
 | The addend's bit | The carry out goes | Source |
 |---|---|---|
 | a wire, `in_place` | onto that wire | Cuccaro et al., arXiv:quant-ph/0410184 |
 | a wire | into a work qubit, by an AND | Gidney, arXiv:1709.06648 |
 | a constant | into a work qubit, by an AND; the XORs are then X gates or nothing | |
+
+For example, `top ^= the carry out of a + b` on three bits, in place. With no carry into place 0,
+b0 can play that carry, beside an addend bit that is the constant 0.
+
+| Place | `augend` | `carry_in` | `addend` | `carry_out` | Gates on the way up |
+|---|---|---|---|---|---|
+| 0 | a0 | b0 | 0 | w | w = a0 & b0 |
+| 1 | a1 | w | b1 | b1 | a1 ^= b1, w ^= b1, b1 ^= a1 & w |
+| 2 | a2 | b1 | b2 | top | a2 ^= b2, b1 ^= b2, top ^= a2 & b1, top ^= b2 |
+
+>>> a, b, top, pool = [0, 1, 2], [3, 4, 5], 6, Pool(7)
+>>> chain = Chain(a, b, constant=0, carry=0, in_place=True).onto(top, pool, adds=False)
+>>> from cirq_arith.gates.programs.parts import expanded
+>>> qubits = [cirq.q(name) for name in "a0 a1 a2 b0 b1 b2 top w".split()]
+>>> [str(op) for op in expanded(chain, qubits, None)][:4]
+['TOFFOLI(a0, b0, w)', 'CNOT(b1, a1)', 'CNOT(b1, w)', 'TOFFOLI(a1, w, b1)']
 """
 
 from __future__ import annotations
@@ -39,121 +55,189 @@ Middle: TypeAlias = Callable[[Bits, bool], Part]
 
 
 class _Kind(NamedTuple):
-    """A cell's constant bit, if it has one, and whether its carry arrives the wrong way round.
+    """What decides a cell's gates. A cell with a constant 1 takes and leaves its carry negated.
 
-    A cell with a constant 1 takes its carry negated, and passes it on negated.
+    Attributes:
+        constant: The addend's bit, or None if that is on a wire.
+        negates_carry: Whether the cell below leaves the carry the other way round.
     """
 
-    known: int | None
-    turned: bool
+    constant: int | None
+    negates_carry: bool
 
 
 _KINDS = {
-    (known, below): _Kind(known, bool(known) != bool(below))
-    for known in (None, 0, 1)
+    (own, below): _Kind(own, bool(own) != bool(below))
+    for own in (None, 0, 1)
     for below in (None, 0, 1)
 }
 
 
-def separated(places: Places, negated: int, pool: Pool) -> tuple[Part, list[int | None], Pool]:
-    """Gives each place a wire of its own, with an X on it where `negated` has a 1.
+class _Cell(NamedTuple):
+    """One place of a chain, with its wires. `addend` counts only if `kind` has no constant."""
 
-    Returns:
-        The gates that do so, the new places, and the rest of the pool.
-    """
-    own, seen, repeats = list(places), set(), []
+    kind: _Kind
+    augend: int
+    carry_in: int
+    addend: int | None
+    carry_out: int
+
+    def addend_onto(self, target: int) -> Part:
+        """XORs the addend's bit into `target`."""
+        return [Flip(target)] * bool(self.kind.constant) or self._wire_onto(target)
+
+    def _wire_onto(self, target: int) -> Part:
+        is_wire = self.kind.constant is None
+        return Flip(target, [self.addend]) if is_wire and self.addend is not None else []
+
+    def prepare(self) -> Part:
+        """XORs the addend's bit into the augend and the carry."""
+        negation = [Flip(self.carry_in)] * self.kind.negates_carry
+        return [negation, self.addend_onto(self.augend), self._wire_onto(self.carry_in)]
+
+    def carry(self) -> Part:
+        """After `prepare`, works out the carry."""
+        factors = [self.augend, self.carry_in]
+        if self.carry_out == self.addend and self.kind.constant is None:
+            return Flip(self.carry_out, factors, "paired")
+        return [Flip(self.carry_out, factors, "and"), self._wire_onto(self.carry_out)]
+
+    def add(self, controls: Bits) -> Part:
+        """Undoes `prepare`, but leaves the sum in the augend where the controls are all 1."""
+        restore = self._wire_onto(self.carry_in)
+        negation = [Flip(self.carry_in)] * self.kind.negates_carry
+        total = Flip(self.augend, [*controls, self.carry_in])
+        if self.kind.constant is None and not controls:
+            return [restore, total, negation]
+        return [self.addend_onto(self.augend), total, restore, negation]
+
+
+class _Cells(NamedTuple):
+    """Cells field by field, so that a wide chain is counted without making each of them."""
+
+    kinds: Sequence[_Kind]
+    augends: Bits
+    carries_in: Bits
+    addends: Places
+    carries_out: Bits
+
+    def each(self, gates: Callable[[_Cell], Part], step: int = 1) -> Loop:
+        """Some gates for each cell, from the lowest, or with a `step` of -1 from the highest."""
+        kinds, *wires = (column[::step] for column in self)
+        return Loop(lambda *fields: gates(_Cell(*fields)), kinds, wires)
+
+    def waves(self, middle: Part, controls: Bits | None) -> Part:
+        """The carries, `middle`, and the way back, which adds under the controls unless None."""
+        up = self.each(lambda cell: [cell.prepare(), cell.carry()])
+        if controls is None:
+            return around(up, middle)
+        return [up, middle, self.each(lambda cell: [Undo(cell.carry()), cell.add(controls)], -1)]
+
+
+class Separated(NamedTuple):
+    """The gates that give places wires of their own, the new places, and the rest of the pool."""
+
+    gates: Part
+    places: list[int | None]
+    pool: Pool
+
+
+def separated(places: Places, negated: int, pool: Pool) -> Separated:
+    """Gives each place a wire of its own, with an X on it where `negated` has a 1."""
+    own, seen = list(places), set[int]()
+    repeats: dict[int, int] = {}  # the wire of each place that shares an earlier one's
     if len(set(own) - {None}) < len(own) - own.count(None):
         for place, wire in enumerate(own):
-            repeats += [place] * (wire in seen and wire is not None)
-            seen.add(wire)
+            if wire is not None:
+                repeats |= {place: wire} if wire in seen else {}
+                seen.add(wire)
     work, pool = pool.take(len(repeats))
-    sources = [own[place] for place in repeats]
     for place, wire in zip(repeats, work):
         own[place] = wire
-    turned = [wire for wire in where_set(own, negated) if wire is not None]  # type: ignore[arg-type]
-    return [copies(work, sources), flips(turned)], own, pool  # type: ignore[arg-type]
+    ones = [wire for wire in where_set(own, negated) if wire is not None]
+    return Separated([copies(work, [*repeats.values()]), flips(ones)], own, pool)
 
 
 class Chain:
-    """The cells of `teeth + addend + carry`. `constant` has the addend's bits with no wire."""
+    """The cells of `augend + addend + carry`. `constant` has the addend's bits with no wire."""
 
     def __init__(
-        self, teeth: Bits, addend: Places, constant: int, carry: int, in_place: bool
+        self, augend: Bits, addend: Places, constant: int, carry: int, in_place: bool
     ) -> None:
-        known = [d if w is None else None for w, d in zip(addend, digits(constant, len(teeth)))]
+        width = len(augend)
+        bits = [d if wire is None else None for wire, d in zip(addend, digits(constant, width))]
         # While the addend's bit equals the carry, a place passes that on and keeps its bit.
-        start = next((place for place, bit in enumerate(known) if bit != carry), len(teeth))
-        self._first: int | None = None  # the carry into the first cell
-        self._flipped: Bits = ()
-        if start < len(teeth) and known[start] is None:
-            # The two bits of the addend and the carry may trade roles.
-            self._first, known[start] = addend[start], carry
-        elif start < len(teeth):
-            self._first, self._flipped, start = teeth[start], [teeth[start]], start + 1
-        self._teeth, self._addend, self._known = teeth[start:], addend[start:], known[start:]
-        self._kinds = list(map(_KINDS.__getitem__, zip(self._known, [0, *self._known])))
-        self._in_place, self._carry_in = in_place, carry
+        start = next((place for place, bit in enumerate(bits) if bit != carry), width)
+        self._first_carry: int | None = None  # the wire of the carry into the first cell
+        self._flipped: Bits = ()  # a place below the cells, to which the sum adds just 1
+        if start < width and bits[start] is None:
+            # The addend's bit and the carry may trade roles.
+            self._first_carry, bits[start] = addend[start], carry
+        elif start < width:
+            self._first_carry, self._flipped, start = augend[start], [augend[start]], start + 1
+        self._augend, self._addend, self._constants = augend[start:], addend[start:], bits[start:]
+        self._kinds = list(map(_KINDS.__getitem__, zip(self._constants, [0, *self._constants])))
+        self._in_place, self._carry = in_place, carry
 
     @property
     def carries(self) -> bool:
         """Whether the carry out depends on any wire."""
-        return self._first is not None
+        return self._first_carry is not None
 
-    def _cells(self, count: int, pool: Pool) -> list[Sequence[int | None]]:
-        """For the first cells, the wires of tooth, carry in, addend and carry out."""
-        known, addend = self._known[:count], self._addend[:count]
-        work = iter(pool.take(count - self._in_place * known.count(None))[0])
-        owns = [b if self._in_place and k is None else next(work) for b, k in zip(addend, known)]
-        return [self._teeth[:count], [self._first, *owns][:count], addend, owns]
+    def _cells(self, first_carry: int, count: int, pool: Pool) -> tuple[_Cells, int]:
+        """The lowest cells, and the wire of the carry that comes out of them."""
+        constants, addend = self._constants[:count], self._addend[:count]
+        work = iter(pool.take(count - self._in_place * constants.count(None))[0])
+        outs = [
+            wire if self._in_place and bit is None and wire is not None else next(work)
+            for wire, bit in zip(addend, constants)
+        ]
+        *ins, last = first_carry, *outs
+        return _Cells(self._kinds[:count], self._augend[:count], ins, addend, outs), last
 
-    def _waves(self, cells: list[Sequence[int | None]], middle: Part, write: Bits | None) -> Part:
-        kinds = self._kinds[: len(cells[0])]
-        up = Loop(_up, kinds, cells)
-        if write is None:
-            return around(up, middle)
-        down = Loop(functools.partial(_down, write), kinds[::-1], [c[::-1] for c in cells])
-        return [up, middle, down]
-
-    def around(self, pool: Pool, write: Bits | None, middle: Middle) -> Part:
+    def around(self, pool: Pool, controls: Bits | None, middle: Middle) -> Part:
         """Both waves, with gates between them that may read the carry out.
 
         Args:
             pool: Work qubits.
-            write: The controls under which the teeth take the sum, or None for never.
+            controls: Those under which the augend takes the sum, or None for never.
             middle: Takes the wire that holds the carry out, and whether it is negated. A carry
                 that is constant comes as no wires, whose AND is 1.
         """
-        if self._first is None:
-            return middle([], not self._carry_in)
-        cells = self._cells(len(self._teeth), pool)
-        carry = [self._first, *cells[3]][-1]
-        assert carry is not None
-        waves = self._waves(cells, middle([carry], bool(self._known and self._known[-1])), write)
-        return waves if write is None else [waves, flips(self._flipped, write)]
+        if self._first_carry is None:
+            return middle([], not self._carry)
+        cells, carry = self._cells(self._first_carry, len(self._augend), pool)
+        is_negated = bool(self._constants and self._constants[-1])
+        waves = cells.waves(middle([carry], is_negated), controls)
+        return waves if controls is None else [waves, flips(self._flipped, controls)]
 
     def onto(self, top: int, pool: Pool, adds: bool, clean: bool = False) -> Part:
         """`top ^= carry out`, and with `adds` the sum. The last cell writes straight onto `top`."""
-        write = () if adds else None
-        if not self._teeth:
-            return self.around(pool, write, functools.partial(flip_by, top, ()))
-        cells = self._cells(len(self._teeth) - 1, pool)
-        left, kind, b = [self._first, *cells[3]][-1], self._kinds[-1], self._addend[-1]
-        assert left is not None
-        tooth, is_known = self._teeth[-1], kind.known is not None
-        spread = _spread(kind, tooth, left, b)
-        carry = [Flip(top, [tooth, left], "and" if clean else "plain"), _add_bit(kind, top, b)]
-        last = [spread, carry, _gather((), kind, tooth, left, b) if adds else Undo(spread)]
-        part, owns = self._waves(cells, last, write), [*cells[3], *[b] * (not is_known)]
+        controls, first_carry = () if adds else None, self._first_carry
+        if not self._augend or first_carry is None:
+            return self.around(pool, controls, functools.partial(flip_by, top, ()))
+        cells, carry = self._cells(first_carry, len(self._augend) - 1, pool)
+        last = _Cell(self._kinds[-1], self._augend[-1], carry, self._addend[-1], top)
+        is_constant, prepare = last.kind.constant is not None, last.prepare()
+        product = Flip(top, [last.augend, carry], "and" if clean else "plain")
+        middle = [prepare, product, last.addend_onto(top), last.add(()) if adds else Undo(prepare)]
+        part = cells.waves(middle, controls)
 
         def piece(qubits: Wires, inverse: bool) -> ChainPiece:
-            (first, end), teeth, others = (
-                [qubits[wire] for wire in wires]  # type: ignore[index]
-                for wires in ([self._first, top], self._teeth, owns)
+            last_wire = [] if is_constant or last.addend is None else [last.addend]
+            return ChainPiece(
+                carry=qubits[first_carry],
+                augend=[qubits[wire] for wire in self._augend],
+                addend=[qubits[wire] for wire in (*cells.carries_out, *last_wire)],
+                known=self._constants,
+                top=qubits[top],
+                adds=adds,
+                clean=clean,
+                inverse=inverse,
             )
-            return ChainPiece(first, teeth, others, self._known, end, adds, clean, inverse)
 
-        if self._in_place or None not in self._known:
-            part = Shown(part, piece, saving=2 * adds if is_known else 3 - 2 * clean)
+        if self._in_place or None not in self._constants:
+            part = Shown(part, piece, saving=2 * adds if is_constant else 3 - 2 * clean)
         return [part, flips(self._flipped if adds else ())]
 
 
@@ -163,40 +247,3 @@ def flip_by(target: int, controls: Bits, carry: Bits, negated: bool, clean: bool
         return [] if negated else Flip(target, controls)
     role: Role = "and" if clean and len(controls) == 1 else "plain"
     return around(flips(carry if negated else ()), Flip(target, [*controls, *carry], role))
-
-
-def _add_bit(kind: _Kind, target: int, b: int | None) -> Part:
-    """XORs the addend's bit into `target`."""
-    if kind.known is None:
-        assert b is not None
-        return Flip(target, [b])
-    return [Flip(target)] * kind.known
-
-
-def _spread(kind: _Kind, tooth: int, left: int, b: int | None) -> Part:
-    """XORs the addend's bit into the tooth and the carry."""
-    onto_carry = _add_bit(kind, left, b) if kind.known is None else []
-    return [[Flip(left)] * kind.turned, _add_bit(kind, tooth, b), onto_carry]
-
-
-def _gather(write: Bits, kind: _Kind, tooth: int, left: int, b: int | None) -> Part:
-    """Undoes `_spread`, and leaves the sum in the tooth where `write` is all 1."""
-    restore = _add_bit(kind, left, b) if kind.known is None else []
-    if kind.known is None and not write:
-        return [restore, Flip(tooth, [left]), [Flip(left)] * kind.turned]
-    parts = [_add_bit(kind, tooth, b), Flip(tooth, [*write, left]), restore]
-    return [parts, [Flip(left)] * kind.turned]
-
-
-def _carry(kind: _Kind, tooth: int, left: int, b: int | None, own: int) -> Part:
-    if own == b and kind.known is None:
-        return Flip(own, [tooth, left], "paired")
-    return [Flip(own, [tooth, left], "and"), _add_bit(kind, own, b) if kind.known is None else []]
-
-
-def _up(kind: _Kind, tooth: int, left: int, b: int | None, own: int) -> Part:
-    return [_spread(kind, tooth, left, b), _carry(kind, tooth, left, b, own)]
-
-
-def _down(write: Bits, kind: _Kind, tooth: int, left: int, b: int | None, own: int) -> Part:
-    return [Undo(_carry(kind, tooth, left, b, own)), _gather(write, kind, tooth, left, b)]

@@ -8,7 +8,7 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from cirq_arith.gates.programs.numbers import Family, Held, Number, Term, digits
+from cirq_arith.gates.programs.numbers import Family, Number, Term, WiredOperand, digits
 from cirq_arith.gates.programs.parts import Bits, Flip, Part, Pool, around, flips
 from cirq_arith.gates.toffoli.chains import Chain, Places, flip_by, separated
 from cirq_arith.gates.toffoli.rows import added_in_rows
@@ -70,7 +70,7 @@ class CarryFamily(Family):
     def _carry_out(
         self,
         flag: int,
-        teeth: Bits,
+        augend: Bits,
         places: Places,
         negated: tuple[int, int],
         carry: int,
@@ -79,8 +79,8 @@ class CarryFamily(Family):
         clean: bool,
     ) -> Part:
         """`flag ^=` the carry out of two numbers, each XORed with its mask from `negated`."""
-        width = len(teeth)
-        setup, own, pool = separated([*teeth, *places], negated[0] | negated[1] << width, pool)
+        width = len(augend)
+        setup, own, pool = separated([*augend, *places], negated[0] | negated[1] << width, pool)
         # A control is one more place, whose carry out is its bit AND the carry in.
         wires = [wire for wire in own[:width] if wire is not None]
         addend = [*own[width:], *[None] * len(controls)]
@@ -88,10 +88,17 @@ class CarryFamily(Family):
         return around(setup, chain)
 
     def onto(
-        self, flag: int, teeth: Bits, addend: Places, ones: int, carry: int, pool: Pool, clean: bool
+        self,
+        flag: int,
+        augend: Bits,
+        addend: Places,
+        ones: int,
+        carry: int,
+        pool: Pool,
+        clean: bool,
     ) -> Part:
         """`flag ^=` the carry out of a `Chain`."""
-        chain = Chain(teeth, addend, ones, carry, self.in_place)
+        chain = Chain(augend, addend, ones, carry, self.in_place)
         return chain.onto(flag, pool, adds=False, clean=clean)
 
     def all_of(self, flag: int, wires: Bits, pool: Pool, clean: bool = False) -> Part:
@@ -100,8 +107,8 @@ class CarryFamily(Family):
     def less(
         self,
         flag: int,
-        x: Held,
-        y: Held,
+        x: WiredOperand,
+        y: WiredOperand,
         controls: Bits,
         pool: Pool,
         *,
@@ -137,8 +144,10 @@ class CarryFamily(Family):
         return around([fold, flips(a)], chain.around(pool, [flag], decide))
 
 
-def _aligned(x: Held, y: Held) -> tuple[list[int], list[int | None], tuple[int, int]]:
-    """`~x` and `y` place by place, unsigned: teeth, addend, and where each is negated."""
+def _aligned(
+    x: WiredOperand, y: WiredOperand
+) -> tuple[list[int], list[int | None], tuple[int, int]]:
+    """`~x` and `y` place by place, unsigned: augend, addend, and where each is negated."""
     first, second = x.slot, y.slot
     assert isinstance(first, NumberFormat) and isinstance(second, NumberFormat)
     point, signed = max(first.fraction_bits, second.fraction_bits), first.signed or second.signed
@@ -147,7 +156,7 @@ def _aligned(x: Held, y: Held) -> tuple[list[int], list[int | None], tuple[int, 
         places_of(Number(bits, form.signed, point - form.fraction_bits), width)
         for form, bits in ((first, x.bits), (second, y.bits))
     )
-    teeth: list[int] = []
+    augend: list[int] = []
     addend: list[int | None] = []
     masks = [0, 0]
     for place, (one, other) in enumerate(zip(xs, ys)):
@@ -156,7 +165,7 @@ def _aligned(x: Held, y: Held) -> tuple[list[int], list[int | None], tuple[int, 
         if one is None:  # the two numbers of a place may trade roles
             one, other, is_x_negated = other, one, not is_x_negated
         if one is not None:  # where neither has a wire, the carry passes
-            masks[not is_x_negated] |= 1 << len(teeth)
-            teeth.append(one)
+            masks[not is_x_negated] |= 1 << len(augend)
+            augend.append(one)
             addend.append(other)
-    return teeth, addend, (masks[0], masks[1])
+    return augend, addend, (masks[0], masks[1])

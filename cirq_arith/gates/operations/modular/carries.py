@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from cirq_arith.gates.programs.numbers import Held, Number, digits
+from cirq_arith.gates.programs.numbers import Number, WiredOperand, digits
 from cirq_arith.gates.programs.parts import Bits, Flip, Part, Pool, Undo, around
 from cirq_arith.gates.toffoli.family import CarryFamily
 from cirq_arith.registers import NumberFormat
 
 
-def _held(bits: Bits) -> Held:
-    return Held(NumberFormat(len(bits)), bits)
+def _operand(bits: Bits) -> WiredOperand:
+    return WiredOperand(NumberFormat(len(bits)), bits)
 
 
 def add(family: CarryFamily, a: Bits, b: Number, modulus: int, controls: Bits, pool: Pool) -> Part:
@@ -23,15 +23,15 @@ def add(family: CarryFamily, a: Bits, b: Number, modulus: int, controls: Bits, p
     if not b.bits and not b.constant:
         return []
     (wraps,), pool = pool.take(1)
-    addend = _held(b.bits) if b.bits else Held(b.constant)
-    clear = Undo(family.less(wraps, _held(a), addend, controls, pool, clean=True))
+    addend = _operand(b.bits) if b.bits else WiredOperand(b.constant)
+    clear = Undo(family.less(wraps, _operand(a), addend, controls, pool, clean=True))
     if b.bits:
         overflow, pool = pool.take(1)
         wide = [*a, *overflow]
         reduce = family.subtract_if_fits(wraps, wide, Number(constant=modulus), controls, pool)
         return [family.add(wide, b, controls, pool), reduce, clear]
-    least = Held(modulus - b.constant)
-    decide = family.less(wraps, least, _held(a), controls, pool, or_equal=True, clean=True)
+    least = WiredOperand(modulus - b.constant)
+    decide = family.less(wraps, least, _operand(a), controls, pool, or_equal=True, clean=True)
     return [
         decide,
         _either(family, a, b.constant, b.constant - modulus, wraps, controls, pool),

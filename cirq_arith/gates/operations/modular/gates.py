@@ -18,7 +18,7 @@ from cirq_arith.gates.fourier.family import FourierFamily
 from cirq_arith.gates.operations.families import CUCCARO, GIDNEY
 from cirq_arith.gates.operations.modular import beauregard, carries, montgomery
 from cirq_arith.gates.programs.gate import MethodGate
-from cirq_arith.gates.programs.numbers import Held, Number, Term
+from cirq_arith.gates.programs.numbers import Number, Term, WiredOperand
 from cirq_arith.gates.programs.parts import Bits, Loop, Part, Pool, around
 from cirq_arith.gates.toffoli.family import CarryFamily
 from cirq_arith.registers import NumberFormat, Operand, Qubits, read_operand, read_register
@@ -109,7 +109,7 @@ class _ModularGate(MethodGate):
         return GIDNEY if self.method == "gidney" else CUCCARO
 
     def _range_checks(
-        self, operands: Sequence[Held], controls: Bits, pool: Pool
+        self, operands: Sequence[WiredOperand], controls: Bits, pool: Pool
     ) -> tuple[Part, Bits, Pool]:
         """Gates that fold "each register is below N" into the controls, and the new controls."""
         family = FourierFamily(self.cutoff) if self.method == "fourier" else self._carries()
@@ -117,7 +117,7 @@ class _ModularGate(MethodGate):
         for operand in operands:
             if self._may_exceed(operand.slot) and not self.reduced:
                 flag, pool = pool.take(1)
-                bound = Held(self.modulus)
+                bound = WiredOperand(self.modulus)
                 checks.append(family.less(flag[0], operand, bound, controls, pool, clean=True))
                 controls = flag
         return checks, controls, pool
@@ -154,7 +154,7 @@ class ModAddGate(_ModularGate):
         inside = (a < self.modulus) & (b < self.modulus)
         return np.where(inside, (a + b % self.modulus) % self.modulus, a)
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         checks, controls, pool = self._range_checks(operands, controls, pool)
         a, b = (operand.bits[: self._bits()] for operand in operands)
         k = 0 if isinstance(self.b, NumberFormat) else int(self.b) % self.modulus
@@ -210,7 +210,12 @@ class _MultiplierGate(_ModularGate):
             )
 
     def _multiplied(
-        self, a: Held, factors: Sequence[int], bits: Sequence[Bits], controls: Bits, pool: Pool
+        self,
+        a: WiredOperand,
+        factors: Sequence[int],
+        bits: Sequence[Bits],
+        controls: Bits,
+        pool: Pool,
     ) -> Part:
         """Multiplies `a` by each factor, under the controls and that factor's own bits."""
         low, modulus = a.bits[: self._bits()], self.modulus
@@ -277,7 +282,7 @@ class ModMultiplyGate(_MultiplierGate):
         (a,) = values
         return np.where(a < self.modulus, a * (self.k % self.modulus) % self.modulus, a)
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         self._require_width()
         return self._multiplied(operands[0], [self.k % self.modulus], [()], controls, pool)
 
@@ -309,7 +314,7 @@ class ModExpGate(_MultiplierGate):
         power = np.vectorize(lambda e: pow(self.base, int(e), self.modulus), otypes=[int])
         return np.where(a < self.modulus, a * power(exponent) % self.modulus, a)
 
-    def _program(self, controls: Bits, operands: Sequence[Held], pool: Pool) -> Part:
+    def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         self._require_width()
         a, exponent = operands
         if isinstance(self.exponent, int):
