@@ -68,6 +68,7 @@ __all__ = [
     "Resources",
     "RippleAdd",
     "RippleAddGate",
+    "Simulator",
     "SquareRoot",
     "SquareRootGate",
     "Target",
@@ -92,6 +93,7 @@ __all__ = [
     "to_clifford_t",
     "to_jaquzzi",
     "to_qasm",
+    "verify",
 ]
 
 if TYPE_CHECKING:
@@ -116,7 +118,7 @@ if TYPE_CHECKING:
     from cirq_arith.formulas import Formula, FormulaAddGate, PhaseOracle, PhaseOracleGate
     from cirq_arith.gates import *
     from cirq_arith.registers import NumberFormat, Register, result_register
-    from cirq_arith.simulation import ProductStateSimulator
+    from cirq_arith.simulation import ProductStateSimulator, Simulator, verify
     from cirq_arith.targets import Target, load_target
 else:
     # From the bottom up, so that a name costs no import of the layers above it.

@@ -26,7 +26,7 @@ print(
 )
 
 # The best number of iterations falls with the number of solutions, so 1, 2, 4 and 8 are assumed.
-simulator = cirq.Simulator(seed=0)
+simulator = ca.Simulator(seed=0)
 for solutions in (1, 2, 4, 8):
     iterations = max(1, int(math.pi / 4 * math.sqrt(2 ** len(spread) / solutions)))
     circuit = cirq.Circuit(spread, [oracle, diffusion] * iterations, x.measure(), y.measure())

@@ -14,7 +14,7 @@ spread = cirq.H.on_each(*v, *w)
 diffusion = [spread, ca.PhaseOracle(ca.Formula("v == w == 0", v=v, w=w)), spread]
 
 # The number of solutions is unknown, so the number of iterations is drawn from a growing range.
-chance, simulator = random.Random(0), cirq.Simulator(seed=0)
+chance, simulator = random.Random(0), ca.Simulator(seed=0)
 for attempt in range(30):
     iterations = chance.randint(1, min(2 + attempt, round(2 ** (len(spread) / 2))))
     circuit = cirq.Circuit(spread, [oracle, diffusion] * iterations, v.measure(), w.measure())

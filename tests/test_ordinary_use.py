@@ -18,7 +18,6 @@ import sympy
 import cirq_arith as ca
 from cirq_arith import _progress
 from cirq_arith.cli import main
-from cirq_arith.simulation.dense import NoisySimulator
 from cirq_arith.simulation.noise import Depolarizing
 from tests.cases import CASES, CONTROLS, registers
 from tests.states import evolve, random_state
@@ -80,10 +79,9 @@ def test_each_part_of_a_users_two_qubit_gate_gets_its_noise():
 def test_the_advice_for_noisy_modular_arithmetic_gives_gate_by_gate_noise():
     a, b = registers("u3 u3")
     circuit = cirq.Circuit(a.load(3), b.load(4), ca.ModAdd(a, b, modulus=5), a.measure())
-    with pytest.raises(ValueError, match=r"cirq.Circuit\(cirq_arith.primitives\(circuit\)\)"):
+    with pytest.raises(ValueError, match=r"cirq_arith.Simulator, which takes the same noise"):
         ca.ProductStateSimulator(noise=cirq.depolarize(1e-3)).run(circuit)
-    noisy = cirq.Circuit(ca.primitives(circuit)).with_noise(cirq.depolarize(1e-3))
-    result = NoisySimulator(noise=cirq.NO_NOISE, seed=0).run(noisy, repetitions=500)  # only faster
+    result = ca.Simulator(noise=cirq.depolarize(1e-3), seed=0).run(circuit, repetitions=500)
     assert a.counts(result)[2] / 500 == pytest.approx(0.65, abs=0.08)
 
 

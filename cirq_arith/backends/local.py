@@ -10,8 +10,10 @@ from cirq_arith._progress import Work, counted, working
 from cirq_arith.backends import readout
 from cirq_arith.backends.sampler import TargetSampler, Task
 from cirq_arith.backends.wide import largest_gap, noisy_circuit
-from cirq_arith.simulation import dense, limits
-from cirq_arith.simulation.wide.sampling import TooLargeError, WideSampler
+from cirq_arith.simulation import limits
+from cirq_arith.simulation.dense import sampling as dense
+from cirq_arith.simulation.groups import as_generator
+from cirq_arith.simulation.wide.sampling import WideSampler
 from cirq_arith.targets import TargetLike
 
 METHODS = (*dense.METHODS, "wide")
@@ -88,7 +90,7 @@ class LocalSampler(TargetSampler):
             fits = len(task.circuit.all_qubits()) <= limits.max_state_vector_qubits()
             try:
                 return self._sample_wide(task, has_fallback=fits)
-            except TooLargeError:
+            except limits.TooLargeError:
                 if not fits:
                     raise
         result = self._dense.run(task.circuit, repetitions=task.shots)
@@ -97,7 +99,7 @@ class LocalSampler(TargetSampler):
 
     def _sample_wide(self, task: Task, has_fallback: bool) -> np.ndarray:
         noisy = noisy_circuit(task.compiled, self._noise, one_input=True)
-        rng = np.random.default_rng(self._random.randint(2**31, size=4))
+        rng = as_generator(self._random)
         bits = WideSampler(noisy, impatient=has_fallback).sample(task.shots, rng)
         approximated = tuple(sorted(noisy.approximated))
         is_news = approximated and approximated != self.last_approximations

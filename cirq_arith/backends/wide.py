@@ -9,9 +9,10 @@ import numpy as np
 
 from cirq_arith.compiler import CompiledCircuit
 from cirq_arith.simulation.device_noise import ErrorRates
+from cirq_arith.simulation.limits import TooLargeError
 from cirq_arith.simulation.wide.outlines import read_outlined
 from cirq_arith.simulation.wide.reading import SOURCES, NoisyCircuit, read
-from cirq_arith.simulation.wide.sampling import TooLargeError, WideSampler
+from cirq_arith.simulation.wide.sampling import WideSampler
 from cirq_arith.targets import Target
 
 _MAX_CELLS = 30_000_000  # qubits times gates, which sets the memory of the Pauli strings
@@ -56,8 +57,7 @@ def noisy_circuit(
             f"The wide method cannot run {gates:,} gates on {len(qubits):,} qubits: the limit on "
             f"their product is {_MAX_CELLS:,}. Use narrower registers or a lower cutoff."
         )
-    is_hidden = compiled.target.entangler == "sqrt_iswap" or compiled.target.ion_gate == "ms"
-    if is_hidden and origin and origin.describes(circuit):
+    if origin and origin.hides_structure(circuit):
         return read_outlined(circuit, origin.outline(), qubits, rates, sources, one_input)
     return read(circuit, qubits, rates, sources, one_input)
 

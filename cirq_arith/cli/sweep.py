@@ -69,7 +69,8 @@ def register(commands: argparse._SubParsersAction) -> None:
     group.add_argument(
         "--inputs",
         type=_inputs,
-        help="random (default), worst, superposition, or operand values such as 21,27",
+        help="random (default), worst, entangled (the process fidelity, where phases count), "
+        "superposition, or operand values such as 21,27",
     )
     group.add_argument(
         "--samples", type=int, metavar="N", help="random inputs to average over (default: 20)"
@@ -103,7 +104,9 @@ def register(commands: argparse._SubParsersAction) -> None:
     )
     group.add_argument("--shots", type=int, metavar="N", help="shots for each row (default: 10000)")
     group.add_argument("--seed", type=int, metavar="N", help="fixes inputs and shots (default: 0)")
-    group.add_argument("--engine", help="auto (default), product, density, trajectories or wide")
+    group.add_argument(
+        "--engine", help="auto (default), product, density, trajectories, branches or wide"
+    )
     where = group.add_mutually_exclusive_group()
     where.add_argument(
         "--workers", type=int, metavar="N", help="local processes (default: one for each core)"

@@ -136,7 +136,10 @@ class FormulaAddGate(_FormulaGate):
 
     def _result(self, *values: Any) -> np.ndarray:
         size = 1 << self.out.width
-        steps = (evaluated(self._value.node, values[1:]) % size).astype(np.int64)
+        steps = evaluated(self._value.node, values[1:])
+        steps = (steps.astype(object) % size if size >> 62 else steps % size).astype(
+            values[0].dtype
+        )
         return values[0] + steps * (self._weight() % size)
 
     def _built(

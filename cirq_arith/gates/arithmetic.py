@@ -29,9 +29,15 @@ class ArithmeticGate(RegisterGate):
     def _result(self, *values: Any) -> np.ndarray:
         """The first register's new value, before the inverse and modulo its size.
 
-        Each of `values` is an array of a register's whole steps, or a constant. Where several
-        registers change, it is the number that their bits spell in a row.
+        Each of `values` is an array of a register's whole steps, or a constant. The arrays are
+        of int64 for registers of up to 31 bits, and may hold Python's integers. Where several
+        registers change, the result is the number that their bits spell in a row. Where none
+        does, it is the factor on each amplitude.
         """
+
+    def _source(self, *values: Any) -> np.ndarray:
+        """As `_result`, but for the inverse. This one is right for a gate that adds."""
+        return values[0] - self._result(values[0] * 0, *values[1:])
 
     def _promise(self) -> str | None:
         """What the gate takes for granted of its input, such as "out starts as 0"."""

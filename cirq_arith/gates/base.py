@@ -63,6 +63,8 @@ def slot_text(slot: Slot, name: str) -> str:
 
 def flip(target: cirq.Qid, *controls: cirq.Qid) -> cirq.Operation:
     """X, CNOT, Toffoli and so on, by the number of controls."""
+    if len(controls) in (1, 2):  # several times as quick, for circuits of millions of gates
+        return cirq.GateOperation((cirq.CNOT, cirq.TOFFOLI)[len(controls) - 1], (*controls, target))
     return cirq.X(target).controlled_by(*controls)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import NamedTuple
 
 import cirq
@@ -41,7 +41,7 @@ def branches(
     """
     result = [Branch(op.without_classical_controls(), {})]
     for condition in sorted(op.classical_controls, key=str):
-        if (holds := _on_unwritten_bit(condition, widths)) is not None:
+        if (holds := on_unwritten_bit(condition, widths)) is not None:
             result = result * holds
             continue
         for key in condition.keys:
@@ -62,8 +62,8 @@ def branches(
     return result
 
 
-def _on_unwritten_bit(
-    condition: cirq.Condition, widths: Mapping[cirq.MeasurementKey, Sequence[int]]
+def on_unwritten_bit(
+    condition: cirq.Condition, measured: Container[cirq.MeasurementKey]
 ) -> bool | None:
     """Whether `c_1 == value` holds before bit 1 of an OpenQASM register c is measured, so is 0.
 
@@ -72,7 +72,7 @@ def _on_unwritten_bit(
     test = getattr(condition, "expr", None)
     if not (isinstance(test, sympy.Eq) and test.lhs.is_Symbol and test.rhs.is_Integer):
         return None
-    is_unwritten = re.fullmatch(r".+_\d+", test.lhs.name) and condition.keys[0] not in widths
+    is_unwritten = re.fullmatch(r".+_\d+", test.lhs.name) and condition.keys[0] not in measured
     return bool(test.rhs == 0) if is_unwritten else None
 
 

@@ -4,6 +4,7 @@
 |---|---|
 | `whole_gates` | the operations of a circuit, with the library's gates still whole |
 | `structure` | the same, opened as far as the `pieces` that the caller has a use for |
+| `one_level` | the parts of one gate |
 | `primitives` | the same, opened down to textbook gates |
 | `work_qubits` | how few hidden qubits that can take from a `work_manager` |
 | `constructions` | the ways to build a gate whose method is "auto" |
@@ -11,11 +12,14 @@
 | `lent_qubits` | which of them are work qubits that the caller gave |
 | `without_cutoffs` | the operations, with every cutoff taken away |
 
+`meaning.py` adds what an exact operation does to numbers.
+
 Everything is lazy, one level at a time, so a circuit of millions of gates is never held at once.
 """
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Protocol, TypeAlias, cast
 
@@ -131,6 +135,18 @@ def structure(
                 yield from structure(part, manager, wanted, limit)
             else:
                 yield part
+
+
+def one_level(
+    op: cirq.Operation, manager: cirq.QubitManager, by_turns: bool
+) -> Iterable[cirq.Operation] | None:
+    """The parts of one of the library's gates on qubits. `by_turns` keeps a power's turns whole."""
+    if not isinstance(gate := op.gate, RegisterGate):
+        return None
+    if by_turns and isinstance(gate, RepeatedGate) and gate._turns() <= MAX_GATES:
+        return itertools.repeat(gate._once().on(*op.qubits), gate._turns())
+    gate._require_size()
+    return gate._opened(op.qubits, manager)
 
 
 def plain_gates(operations: cirq.OP_TREE, manager: cirq.QubitManager) -> Iterator[cirq.Operation]:

@@ -1,5 +1,7 @@
-"""Noise models and the product-state simulator."""
+"""Simulators and noise models. docs/architecture.md has a map."""
 
 from cirq_arith.simulation.product.simulator import ProductStateSimulator
+from cirq_arith.simulation.simulator import Simulator
+from cirq_arith.simulation.verifying.verdict import verify
 
-__all__ = ["ProductStateSimulator"]
+__all__ = ["ProductStateSimulator", "Simulator", "verify"]

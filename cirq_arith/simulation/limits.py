@@ -11,6 +11,10 @@ _COPIES = 5
 QUICK_STATE_QUBITS = 24  # beyond this, noisy shots of a state vector take hours
 
 
+class TooLargeError(ValueError):
+    """A state or a circuit has outgrown what its method holds."""
+
+
 def available_memory() -> int:
     """Bytes that this process may still take: free memory, within any ulimit or cgroup cap."""
     limits = [psutil.virtual_memory().available]
@@ -41,4 +45,13 @@ def require_width(qubits: int, limit: int, method: str, instead: str) -> None:
         raise ValueError(
             f"The circuit has {qubits} qubits, but {method} holds at most {limit} in the "
             f"{available_memory() / 2**30:.1f} GiB of memory that is free. {instead}"
+        )
+
+
+def require_records(shots: int, bits: int, bytes_per_shot: int) -> None:
+    """Raises a `ValueError` if the results of so many shots would not fit."""
+    if (size := shots * bytes_per_shot) > 2**24 and size > available_memory():
+        raise ValueError(
+            f"{shots:,} repetitions of {bits:,} measured bits do not fit in the "
+            f"{available_memory() / 2**30:.1f} GiB of memory that is free. Take fewer at once."
         )

@@ -24,6 +24,9 @@ class GateNoise(cirq.NoiseModel):
         self.one_qubit_rate = one_qubit_rate
 
     def noisy_operation(self, operation: cirq.Operation) -> list[cirq.Operation]:
+        if conditions := operation.classical_controls:
+            parts = self.noisy_operation(operation.without_classical_controls())
+            return [op.with_classical_controls(*sorted(conditions, key=str)) for op in parts]
         qubits = operation.qubits
         is_gate = isinstance(operation.gate, cirq.EigenGate) or cirq.has_unitary(operation)
         rate = self.one_qubit_rate if len(qubits) == 1 else self.rate
@@ -69,6 +72,17 @@ class OverRotation(GateNoise):
         gate = operation.gate
         # X and X**-1 are equal, but turn in opposite directions, so the exponent is in the key.
         return [_power(gate, getattr(gate, "exponent", 1), 1 + rate).on(*operation.qubits)]
+
+
+class Misreading(cirq.NoiseModel):
+    """Just before a measurement, each of its qubits flips with chance `rate`."""
+
+    def __init__(self, rate: float) -> None:
+        self._flip = cirq.BitFlipChannel(rate)
+
+    def noisy_operation(self, operation: cirq.Operation) -> list[cirq.Operation]:
+        qubits = operation.qubits if cirq.is_measurement(operation) else ()
+        return [*self._flip.on_each(qubits), operation]
 
 
 class IdleDecay(cirq.NoiseModel):

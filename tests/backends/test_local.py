@@ -4,9 +4,9 @@ import pytest
 import scipy.stats
 
 from cirq_arith.backends import LocalSampler
-from cirq_arith.simulation import dense as simulator
 from cirq_arith.simulation import limits
-from cirq_arith.simulation.fusion import fuse_runs
+from cirq_arith.simulation.dense import sampling as simulator
+from cirq_arith.simulation.dense.fusion import fuse_runs
 from tests.backends.circuits import addition, idle
 
 

@@ -9,7 +9,7 @@ import sympy
 
 import cirq_arith as ca
 from cirq_arith.compiler.routing import sparse
-from cirq_arith.compiler.routing.plans import Routed
+from cirq_arith.compiler.routing.plans import Routed, Sized
 from tests.cases import registers
 from tests.compiler.devices import device, grid
 from tests.compiler.proof import assert_equivalent
@@ -76,9 +76,9 @@ def test_sums_into_one_register_share_their_transforms():
 def test_cirqs_router_steps_in_where_it_does_better(monkeypatch):
     best = sparse.SparseCompiler.best
 
-    def wasteful(self):
-        steps, start, end = best(self)
-        return Routed(steps * 9, start, end)
+    def wasteful(self, to_beat):
+        size, (steps, start, end) = best(self, to_beat)
+        return Sized(size._replace(gates=9 * size.gates), Routed(steps * 9, start, end))
 
     monkeypatch.setattr(sparse.SparseCompiler, "best", wasteful)
     circuit = cirq.Circuit(ca.QFT(a), ca.RippleAdd(a, b), cirq.I(cirq.q("idle")))

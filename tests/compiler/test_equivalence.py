@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cirq_arith as ca
-from cirq_arith.compiler import compiling
-from cirq_arith.compiler.pricing import Size
+from cirq_arith.compiler.routing import rivals
+from cirq_arith.compiler.routing.baseline import better_by_cirq
 from tests.cases import CASES, CONTROLS, METHODS, registers
 from tests.compiler.devices import device, grid
 from tests.compiler.proof import assert_computes, assert_equivalent, swaps
@@ -122,7 +122,8 @@ def test_subcircuits_tags_and_generic_controls_keep_their_structure():
 @pytest.mark.parametrize("by_cirqs_router", [False, True])
 def test_a_foreign_gate_that_borrows_a_qubit_and_adds_into_it(by_cirqs_router, monkeypatch):
     if by_cirqs_router:
-        monkeypatch.setattr(compiling, "size", lambda *_: Size(10_000, 0))  # ours looks worse
+        worse = lambda *arguments: better_by_cirq(*arguments[:3], 10_000, 9_000)  # than ours is
+        monkeypatch.setattr(rivals, "better_by_cirq", worse)
 
     class Borrower(cirq.Gate):
         def _num_qubits_(self):

@@ -152,20 +152,20 @@ def test_an_edited_circuit_is_simulated_as_edited():
     assert a.counts(sampler.run(compiled, repetitions=9)) == {3: 9}
 
 
-def scrambler(width):
+def scrambler(width, layers=6):
     qubits = cirq.LineQubit.range(width)
     layer = [(cirq.Y**0.3).on_each(qubits), map(cirq.CZ**0.4, qubits, qubits[1:])]
-    return cirq.Circuit([cirq.Circuit(layer)] * 6, cirq.measure(*qubits, key="m"))
+    return cirq.Circuit([cirq.Circuit(layer)] * layers, cirq.measure(*qubits, key="m"))
 
 
 @pytest.mark.parametrize("method", ["wide", "auto"])
 def test_what_is_too_entangled_is_refused_by_name(method):
     with pytest.raises(ValueError, match="wide method cannot run this circuit"):
-        ca.LocalSampler("ionq_forte", method=method).run(scrambler(36), repetitions=10)
+        ca.LocalSampler("ionq_forte", method=method).run(scrambler(36, 12), repetitions=10)
 
 
 def test_auto_turns_to_trajectories_where_those_fit(monkeypatch):
-    monkeypatch.setattr("cirq_arith.simulation.dense._SLOW_SECONDS", 0)
+    monkeypatch.setattr("cirq_arith.simulation.dense.sampling._SLOW_SECONDS", 0)
     sampler = ca.LocalSampler("ionq_forte")
     sampler.run(scrambler(12), repetitions=64)
     assert (sampler.last_method, sampler.last_approximations) == ("trajectories", ())

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import cirq
 
-from cirq_arith.simulation.dense import NoisySimulator
+from cirq_arith.simulation.dense.sampling import NoisySimulator
 from cirq_arith.targets import Target
 from cirq_arith.targets.google import processors
 from cirq_arith.targets.target import ENTANGLERS, with_couplers

@@ -11,7 +11,7 @@ from cirq_arith._progress import working
 from cirq_arith.backends import readout
 from cirq_arith.backends.google.engines import Connection, plain_errors, virtual_engine
 from cirq_arith.backends.sampler import Program, TargetSampler, Task
-from cirq_arith.simulation import dense
+from cirq_arith.simulation.dense import sampling as dense
 from cirq_arith.targets import TargetLike
 
 if TYPE_CHECKING:

@@ -38,6 +38,14 @@ class Origin:
         same = tuple(circuit.moments[: len(self.moments)]) == self.moments
         return same and all(map(cirq.is_measurement, rest))
 
+    def hides_structure(self, circuit: cirq.AbstractCircuit) -> bool:
+        """Whether `circuit` is best simulated by its `outline`: it has neither CZ nor ZZ gates."""
+        pairs = (op.gate for op in circuit.all_operations() if len(op.qubits) == 2)
+        is_plain = isinstance(
+            next(pairs, cirq.CZ), cirq.CZPowGate | cirq.ZZPowGate | cirq.MeasurementGate
+        )
+        return not is_plain and self.describes(circuit)
+
     def outline(self) -> list[Stretch]:
         """The steps as Cirq's gates, grouped as `native_steps` rewrites them."""
         groups = priced(self.steps, self.entangler)

@@ -18,7 +18,7 @@ from cirq_arith.experiments.sweeps.trials import build_trial
 from cirq_arith.experiments.sweeps.workloads import Workload
 from cirq_arith.gates import cutoff_error
 from cirq_arith.registers import Register
-from cirq_arith.simulation.wide.sampling import TooLargeError
+from cirq_arith.simulation.limits import TooLargeError
 from cirq_arith.targets import TargetLike, load_target
 
 FEWEST_RIGHT = 10  # shots, below which success is extrapolated

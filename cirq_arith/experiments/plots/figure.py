@@ -17,7 +17,12 @@ from cirq_arith.experiments.sweeps.catalogue import CATALOGUE
 _STUDY = ["operation", "noise", "inputs", "half_carry"]
 _MAX_STUDIES = 24
 _OPERATIONS = {name: entry.title for name, entry in CATALOGUE.items()} | {"qft": "QFT"}
-_INPUTS = {"random": "random inputs", "worst": "worst inputs", "superposition": "superpositions"}
+_INPUTS = {
+    "random": "random inputs",
+    "worst": "worst inputs",
+    "superposition": "superpositions",
+    "entangled": "entangled inputs",
+}
 
 
 @working("Drawing")
@@ -85,7 +90,9 @@ def _prepare(table: pd.DataFrame) -> pd.DataFrame:
     superposed = (rows["inputs"] == "superposition") & rows["fidelity"].notna()
     rows = rows.assign(
         score=rows["fidelity"].where(superposed, rows["success"]),
-        metric=superposed.map({True: "state fidelity", False: "chance of the right answer"}),
+        metric=superposed.map({True: "state fidelity", False: "chance of the right answer"}).mask(
+            rows["inputs"] == "entangled", "process fidelity"
+        ),
         level=rows["cutoff"].map(lambda cutoff: math.inf if cutoff == "full" else float(cutoff)),
     )
     point = [*_STUDY, "method", "bits", "rate", "level"]

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 import cirq
 import numpy as np
 
+from cirq_arith.experiments.sweeps.scores import bit_rows
 from cirq_arith.experiments.sweeps.trials import Trial
 from cirq_arith.experiments.sweeps.workloads import Workload
-from cirq_arith.simulation.fusion import fuse_blocks
+from cirq_arith.simulation.dense.fusion import fuse_blocks
 
 
 def _final_states(trial: Trial, inputs: np.ndarray, kept: list[cirq.Qid]) -> Iterator[np.ndarray]:
@@ -56,12 +57,33 @@ def exact_metrics(workload: Workload, trial: Trial, inputs: np.ndarray) -> tuple
     return success, fidelity
 
 
+def exact_process_fidelity(workload: Workload, trial: Trial) -> float:
+    """The fidelity of the output, where each input qubit is entangled with a reference qubit."""
+    circuit = cirq.Circuit(fuse_blocks(trial.gates))
+    references = cirq.NamedQubit.range(len(trial.inputs), prefix="_reference")
+    outputs = list(itertools.chain(*trial.outputs))
+    qubits = [*references, *sorted(circuit.all_qubits().union(trial.inputs, outputs))]
+    limit, count = workload.modulus() or 1 << workload.bits, len(workload.operands())
+    values = list(itertools.product(range(limit), repeat=count))
+    inputs = bit_rows(list(map(workload.joined, values)), len(references))
+    images = bit_rows([workload.image(*x) for x in values], len(outputs))
+
+    def entangled(own: list[cirq.Qid], bits: np.ndarray) -> np.ndarray:
+        weights = [1 << len(qubits) - 1 - qubits.index(qubit) for qubit in (*references, *own)]
+        state = np.zeros(2 ** len(qubits), complex)
+        state[np.hstack([inputs, bits]) @ weights] = len(values) ** -0.5
+        return state
+
+    simulator = cirq.DensityMatrixSimulator(dtype=np.complex128, split_untangled_states=False)
+    start, ideal = entangled(trial.inputs, inputs), entangled(outputs, images)
+    final = simulator.simulate(circuit, qubit_order=qubits, initial_state=start)
+    return float(np.vdot(ideal, final.final_density_matrix @ ideal).real)
+
+
 def _images(workload: Workload) -> list[int]:
     """The basis state of all registers to which each basis state of the operands should go."""
-    kept = len(workload.registers()) - 1
-    size = 2**workload.bits
-    operands = itertools.product(range(size), repeat=len(workload.operands()))
-    return [workload.answer(*x) * size**kept + i % size**kept for i, x in enumerate(operands)]
+    operands = itertools.product(range(2**workload.bits), repeat=len(workload.operands()))
+    return [workload.image(*x) for x in operands]
 
 
 def _misread(chances: np.ndarray, error: float) -> np.ndarray:

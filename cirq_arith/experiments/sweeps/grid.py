@@ -20,6 +20,7 @@ from cirq_arith.experiments.sweeps.catalogue import (
 from cirq_arith.experiments.sweeps.engines import ENGINES, choose_engine
 from cirq_arith.experiments.sweeps.own import (
     MAX_OWN_BITS,
+    MeasuredBit,
     OwnWorkload,
     own_workload,
     require_distinct_names,
@@ -178,10 +179,12 @@ def list_points(
         inputs = _inputs(inputs, built_in)
     elif not (isinstance(inputs, str) and inputs == "random"):
         raise ValueError("Your own circuit loads its own inputs. Leave out `inputs`.")
-    if checks and (inputs == "superposition" or any(w.operation == "qft" for w in workloads)):
+    if checks and (
+        inputs in ("superposition", "entangled") or any(w.operation == "qft" for w in workloads)
+    ):
         raise ValueError(
-            "checks need operands that are loaded and only read, which superposed inputs and the "
-            "qft are not. Sweep those without checks."
+            "checks need operands that are loaded and only read, which superposed or entangled "
+            "inputs and the qft are not. Sweep those without checks."
         )
     samples = whole(samples, "samples", 1, MAX_SAMPLES)
     given = inputs, samples if inputs in ("random", "superposition") else 1
@@ -214,6 +217,13 @@ def _require_feasible(point: Point) -> None:
             f"{name} has {size.gates:,} gates, and a sweep takes at most {MAX_GATES:,}. "
             + narrower(workload, lambda size: size.gates <= MAX_GATES)
         )
+    if point.target is not None and any(
+        isinstance(q, MeasuredBit) for q in workload.registers()[0]
+    ):
+        raise ValueError(
+            f"The answer of {workload.operation} names a measurement midway, which a sweep on a "
+            "target cannot judge. Copy that bit to a qubit that is measured at the end."
+        )
     qubits = size.qubits
     if point.target is not None and workload.method == "auto":  # the compiler takes what fits
         qubits = len(workload.circuit().all_qubits()) + work_qubits(workload.circuit())
@@ -237,7 +247,7 @@ def _inputs(inputs: Any, workloads: list[Workload]) -> Inputs:
         if inputs == "superposition" and modulus:
             raise ValueError(
                 "Modular arithmetic is swept on inputs below the modulus, which a superposition "
-                'does not stay. Use "random" inputs.'
+                'does not stay. Use "entangled" or "random" inputs.'
             )
         return _choice(inputs, "inputs", INPUTS, ", or the operands' values")
     bits = min(workload.bits for workload in workloads)

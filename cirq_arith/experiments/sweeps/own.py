@@ -21,13 +21,28 @@ MAX_OWN_BITS = 4096
 CircuitFunction: TypeAlias = Callable[[int, int | None], tuple[Any, Any]]
 
 
+@dataclasses.dataclass(frozen=True, eq=False)
+class MeasuredBit(cirq.Qid):
+    """Stands, among the qubits that are judged, for one bit of a measurement midway."""
+
+    key: str
+    place: int
+
+    @property
+    def dimension(self) -> int:
+        return 2
+
+    def _comparison_key(self) -> tuple[str, int]:
+        return self.key, self.place
+
+
 @dataclasses.dataclass(frozen=True)
 class OwnWorkload(Workload):
     """A circuit that loads its own inputs.
 
     Attributes:
         digest: Changes whenever the circuit or its answer does.
-        gates: The circuit without its measurements.
+        gates: The circuit without its last measurements.
         expected: The right bit for each qubit that is judged.
     """
 
@@ -37,6 +52,10 @@ class OwnWorkload(Workload):
 
     def simplified(self) -> Workload:
         return self
+
+    @property
+    def is_dynamic(self) -> bool:
+        return not all(map(cirq.has_unitary, self.gates.all_operations()))
 
     def operands(self) -> list[Register]:
         return []
@@ -80,7 +99,7 @@ def own_workload(function: CircuitFunction, bits: int, cutoff: int | None) -> Ow
     except (TypeError, ValueError) as error:
         raise ValueError(f"{call}: {error}") from None
     # A qubit that is only measured must still be in the circuit.
-    idle = sorted(expected.keys() - gates.all_qubits())
+    idle = sorted(q for q in expected.keys() - gates.all_qubits() if not isinstance(q, MeasuredBit))
     gates += [cirq.Moment(cirq.I.on_each(idle))] if idle else []
     text = repr([bits, cutoff, expected, [list(map(_described, moment)) for moment in gates]])
     digest = hashlib.sha256(text.encode()).hexdigest()
@@ -89,22 +108,47 @@ def own_workload(function: CircuitFunction, bits: int, cutoff: int | None) -> Ow
 
 
 def _split(circuit: cirq.AbstractCircuit) -> tuple[cirq.Circuit, dict[str, cirq.Operation]]:
-    """The gates, and the measurements by key."""
+    """All but the last measurements, and each measurement by key, midway on `MeasuredBit`s."""
     measurements: dict[str, cirq.Operation] = {}
-    for op in circuit.all_operations():
-        gate = op.gate
-        if isinstance(gate, cirq.MeasurementGate) and not gate.confusion_map:
-            if measurements.setdefault(gate.key, op) is not op:
+    kept, used, read = [], set[cirq.Qid](), set[cirq.MeasurementKey]()
+    for moment in reversed(circuit.moments):
+        kept.append([op for op in moment if not _is_last(op, used, read)])
+        for op in moment:
+            if not isinstance(gate := op.gate, cirq.MeasurementGate) or gate.confusion_map:
+                _require_plain(op)
+            elif gate.key in measurements:
                 raise ValueError(f"the key {gate.key!r} is measured twice. Use two keys.")
-        elif not cirq.has_unitary(op) or set(cirq.qid_shape(op)) - {2}:
-            raise ValueError(
-                f"{op} is no unitary gate on qubits. Leave out noise, resets and classical "
-                "control, and resolve any parameters."
-            )
-    if not measurements or not circuit.are_all_measurements_terminal():
+            elif _is_last(op, used, read):
+                measurements[gate.key] = op
+            else:
+                bits = (MeasuredBit(gate.key, place) for place in range(len(op.qubits)))
+                measurements[gate.key] = cirq.measure(*bits, key=gate.key)
+        used.update(moment.qubits)
+        read.update(cirq.control_keys(moment))
+    if not measurements:
         raise ValueError("the circuit must end with its measurements, such as a.measure().")
-    kept = ([op for op in moment if not cirq.is_measurement(op)] for moment in circuit)
-    return cirq.Circuit.from_moments(*filter(None, kept)), measurements
+    return cirq.Circuit.from_moments(*filter(None, kept[::-1])), dict(
+        reversed(measurements.items())
+    )
+
+
+def _is_last(op: cirq.Operation, used: set[cirq.Qid], read: set[cirq.MeasurementKey]) -> bool:
+    gate = op.gate
+    return (
+        isinstance(gate, cirq.MeasurementGate)
+        and used.isdisjoint(op.qubits)
+        and gate.mkey not in read
+    )
+
+
+def _require_plain(op: cirq.Operation) -> None:
+    inner = op.without_classical_controls()
+    is_gate = isinstance(inner.gate, cirq.ResetChannel) or cirq.has_unitary(inner)
+    if not is_gate or set(cirq.qid_shape(op)) - {2}:
+        raise ValueError(
+            f"{op} is no unitary gate on qubits, reset or plain measurement. Leave out noise, "
+            "and resolve any parameters."
+        )
 
 
 def _expected(measurements: dict[str, cirq.Operation], answer: Any) -> Iterator[tuple[Any, int]]:
@@ -137,6 +181,8 @@ def _described(op: cirq.Operation) -> object:
     """What an operation does, in the same words in every process."""
     if " at 0x" not in (text := repr(op)):
         return text
+    if op.classical_controls:
+        return sorted(map(str, op.classical_controls)), _described(op.without_classical_controls())
     if (parts := cirq.decompose_once(op, None)) is not None:
         return list(map(_described, parts))
     return op.qubits, cirq.unitary(op).round(12).tobytes()

@@ -265,7 +265,9 @@ def summary(table: pd.DataFrame) -> str:
         "exact" if math.isnan(low) else f"{low:.4f} to {high:.4f}"
         for low, high in zip(table["success_low"], table["success_high"])
     ]
-    if table["fidelity"].notna().any():
+    if (table["inputs"] == "entangled").all():
+        shown = shown.rename(columns={"success": "process fidelity"})
+    elif table["fidelity"].notna().any():
         shown["fidelity"] = table["fidelity"].map("{:.4f}".format)
     if "kept" in table and table["kept"].notna().any():
         shown["kept"] = table["kept"].map("{:.4f}".format)

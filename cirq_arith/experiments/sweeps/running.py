@@ -75,11 +75,12 @@ def sweep(
         one_qubit_rate: The error per one-qubit gate. By default a tenth of each rate.
         target: Devices to compile for and simulate with their own noise.
         scale: Factors on the noise of each target. By default 1.
-        inputs: "random", "worst", "superposition", or the values of the operands.
+        inputs: "random", "worst", "superposition", or the values of the operands. With
+            "entangled", success is the process fidelity, which counts phases too.
         samples: How many random inputs or superpositions are averaged.
         shots: Shots for each row that is sampled, shared among its inputs.
         seed: Fixes the inputs and the shots, wherever the points run.
-        engine: "auto", "product", "density", "trajectories" or "wide".
+        engine: "auto", "product", "density", "trajectories", "branches" or "wide".
         checks: Whether to add the share of shots that pass the checks, and their success.
         out: A CSV file to which rows are added as they finish. The same call resumes it.
         executor: Runs the points, and is left open. By default, local processes do.

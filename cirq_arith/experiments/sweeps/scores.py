@@ -1,34 +1,37 @@
 """Judges shots against the right answers and the checks."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cirq_arith.experiments.sweeps.points import Point
 from cirq_arith.experiments.sweeps.trials import Trial
 
-_Z_95 = 1.959963984540054
+Z_95 = 1.959963984540054
 
 
 def wilson_interval(right: float, shots: float) -> tuple[float, float]:
     """Wilson's 95% confidence interval for a chance, which is sound near 0 and 1 too."""
-    centre = right + _Z_95**2 / 2
-    reach = _Z_95 * np.sqrt(right * (shots - right) / shots + _Z_95**2 / 4)
-    return (centre - reach) / (shots + _Z_95**2), (centre + reach) / (shots + _Z_95**2)
+    centre = right + Z_95**2 / 2
+    reach = Z_95 * np.sqrt(right * (shots - right) / shots + Z_95**2 / 4)
+    return (centre - reach) / (shots + Z_95**2), (centre + reach) / (shots + Z_95**2)
 
 
 def basis_inputs(point: Point) -> tuple[np.ndarray, np.ndarray]:
     """A row of bits for each input, and another for its right answer."""
     workload = point.workload
     values = workload.values(point.inputs, point.samples, point.seed)
-    width, widths = len(workload.registers()[0]), list(map(len, workload.operands()))
-    row = {operands: index for index, operands in enumerate(dict.fromkeys(values))}
-    inputs = [np.concatenate([_bits(0, 0), *map(_bits, operands, widths)]) for operands in row]
-    answers = [_bits(workload.answer(*operands), width) for operands in row]
-    rows = [row[operands] for operands in values]  # narrow registers repeat their few values
-    return np.array(inputs)[rows], np.array(answers)[rows]
+    width, loaded = len(workload.registers()[0]), sum(map(len, workload.operands()))
+    answers = {operands: workload.answer(*operands) for operands in set(values)}
+    inputs = bit_rows(list(map(workload.joined, values)), loaded)
+    return inputs, bit_rows([answers[operands] for operands in values], width)
 
 
-def _bits(value: int, width: int) -> np.ndarray:
-    return np.unpackbits(np.frombuffer(value.to_bytes(-(-width // 8)), np.uint8))[-width:]
+def bit_rows(numbers: Sequence[int], width: int) -> np.ndarray:
+    """A row of bits for each number, the most significant first."""
+    size = width // 8 + 1
+    octets = np.frombuffer(b"".join(number.to_bytes(size) for number in numbers), np.uint8)
+    return np.unpackbits(octets.reshape(-1, size), axis=1)[:, 8 * size - width :]
 
 
 class Tally:

@@ -11,14 +11,17 @@ from cirq_arith.backends.readout import merge_measurements
 from cirq_arith.backends.wide import device_qubits
 from cirq_arith.compiler import CompiledCircuit, compile_for
 from cirq_arith.compiler.blocks import checks
+from cirq_arith.experiments.sweeps.own import MeasuredBit
 from cirq_arith.experiments.sweeps.points import GATE_NOISES, Point
 from cirq_arith.experiments.sweeps.workloads import Workload, size_of
 from cirq_arith.gates import primitives
 from cirq_arith.gates.foreign import elementary
 from cirq_arith.gates.interface import whole_gates
-from cirq_arith.simulation.noise import CNOTS_PER_TOFFOLI, IdleDecay
+from cirq_arith.simulation.noise import CNOTS_PER_TOFFOLI, IdleDecay, Misreading
 from cirq_arith.simulation.noisy_gates import noisy_operations
 from cirq_arith.targets import Target
+
+KEY = "_result"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -53,8 +56,9 @@ class Trial:
     def measurement(self) -> list[cirq.Operation]:
         """The noisy measurement."""
         flip = cirq.BitFlipChannel(self.readout_error)
-        flips = flip.on_each(self.measured) if self.readout_error else []
-        return [*flips, cirq.measure(*self.measured, key="result")]
+        qubits = [qubit for qubit in self.measured if not isinstance(qubit, MeasuredBit)]
+        flips = flip.on_each(qubits) if self.readout_error else []
+        return [*flips, cirq.measure(*qubits or [cirq.q("_none")], key=KEY)]
 
 
 def build_trial(point: Point) -> Trial:
@@ -67,6 +71,8 @@ def build_trial(point: Point) -> Trial:
         noise = GATE_NOISES[point.noise](point.rate, point.one_qubit_rate or 0)
     elif point.noise == "idle":
         noise = IdleDecay(point.rate)
+    elif point.noise == "readout" and workload.is_dynamic:
+        noise = Misreading(point.rate)
     circuit, size = workload.circuit(), size_of(workload)
     inputs = list(itertools.chain(*workload.operands()))
     bits = {}
@@ -91,7 +97,7 @@ def build_trial(point: Point) -> Trial:
 
 def _on_target(point: Point, workload: Workload, target: Target) -> Trial:
     # Where the output is a superposition, the state itself is judged and nothing is read out.
-    measured = point.inputs != "superposition" and not workload.decoder()
+    measured = point.inputs not in ("superposition", "entangled") and not workload.decoder()
     compiled = _compile(workload, target, measured, point.checks)
     end, inputs = compiled.final_layout, list(itertools.chain(*workload.operands()))
     index = {end[qubit]: i for i, qubit in enumerate(inputs)}
@@ -138,6 +144,6 @@ def _with_noise(compiled: CompiledCircuit, noise: cirq.NoiseModel) -> Iterator[c
 
 @functools.lru_cache(8)
 def _compile(workload: Workload, target: Target, measured: bool, checked: bool) -> CompiledCircuit:
-    measurement = [cirq.measure(*workload.registers()[0], key="result")] if measured else []
+    measurement = [cirq.measure(*workload.registers()[0], key=KEY)] if measured else []
     circuit = cirq.Circuit(*workload.circuit(), cirq.Moment(measurement))
     return compile_for(circuit, target, objective="success", checks=checked)

@@ -4,7 +4,7 @@ import bisect
 import dataclasses
 import functools
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import cirq
@@ -17,7 +17,7 @@ from cirq_arith.registers import Register
 Inputs: TypeAlias = str | tuple[int, ...]
 
 METHODS = ("draper", *ripples.METHODS)
-INPUTS = ("random", "worst", "superposition")
+INPUTS = ("random", "worst", "superposition", "entangled")
 
 # What an inverse QFT loses at this cutoff is below a float's precision at any width allowed here.
 _EXACT_CUTOFF = 36
@@ -61,6 +61,11 @@ class Workload:
         """What the inputs are promised to stay below, if anything."""
         return None
 
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether the circuit measures or resets before its end."""
+        return False
+
     def operands(self) -> list[Register]:
         """The registers that hold inputs."""
         return [Register(name, self.bits) for name in ("a" if self.operation == "qft" else "ab")]
@@ -97,7 +102,16 @@ class Workload:
         """The right value of the first register, after the decoder."""
         if self.operation == "multiply":
             return operands[0] * operands[1]
-        return sum(operands) % 2 ** len(self.operands()[0])
+        return sum(operands) % 2**self.bits
+
+    def joined(self, operands: Sequence[int]) -> int:
+        """The number that the bits of some operands spell in a row."""
+        return functools.reduce(lambda high, low: high << self.bits | low, operands, 0)
+
+    def image(self, *operands: int) -> int:
+        """The right bits of all `registers` in a row: the answer, and any operands kept."""
+        kept = _kept_operands(self)
+        return self.joined([self.answer(*operands), *operands[len(operands) - kept :]])
 
     def values(self, inputs: Inputs, samples: int, seed: int) -> list[tuple[int, ...]]:
         """The operands of each basis input. They are the same for every method and cutoff."""
@@ -115,6 +129,11 @@ class Workload:
         shape = samples, self.bits * len(self.operands()), 2, 2
         states = np.random.default_rng([seed, self.bits]).normal(size=shape) @ [1, 1j]
         return states / np.linalg.norm(states, axis=2, keepdims=True)
+
+
+@functools.lru_cache(64)
+def _kept_operands(workload: Workload) -> int:
+    return len(workload.registers()) - 1
 
 
 @functools.lru_cache(1024)

@@ -151,9 +151,14 @@ class DivideGate(_DigitsGate):
     def _result(self, *values: Any) -> np.ndarray:
         _, a, b = values
         size = 1 << self.a.width
-        b = b if isinstance(self.b, NumberFormat) else np.array(min(b, size))
-        quotient = np.where(b == 0, size - 1, a // np.maximum(b, 1))
+        b = b if isinstance(self.b, NumberFormat) else np.array([min(b, size)], a.dtype)
+        quotient = np.where(b == 0, np.array(size - 1, a.dtype), a // np.maximum(b, 1))
         return quotient * size + a - quotient * b
+
+    def _source(self, *values: Any) -> np.ndarray:
+        quotient, rest, b = values
+        size = 1 << self.a.width
+        return (quotient * (b % size) + rest) % size
 
     def _rows(
         self, family: Family, operands: Sequence[WiredOperand], controls: Bits, pool: Pool
@@ -182,8 +187,12 @@ class SquareRootGate(_DigitsGate):
         return math.isqrt(int(self.a.max_value))
 
     def _result(self, *values: Any) -> np.ndarray:
-        root = np.vectorize(math.isqrt, otypes=[int])(values[1])
+        root = np.vectorize(math.isqrt, otypes=[values[1].dtype])(values[1])
         return (root << self.a.width) + values[1] - root * root
+
+    def _source(self, *values: Any) -> np.ndarray:
+        root, rest = values
+        return (root * root + rest) % (1 << self.a.width)
 
     def _rows(
         self, family: Family, operands: Sequence[WiredOperand], controls: Bits, pool: Pool

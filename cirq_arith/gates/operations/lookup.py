@@ -101,7 +101,9 @@ class LookupGate(MethodGate):
     def _result(self, *values: Any) -> np.ndarray:
         out, index = values
         inside = (index >= 0) & (index < len(self.table))
-        return out ^ np.array(self._entries)[index * inside] * inside
+        return out ^ np.array(self._entries, out.dtype)[np.asarray(index * inside, int)] * inside
+
+    _source = _result
 
     def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         (_, out), (slot, index) = operands

@@ -123,6 +123,8 @@ class NegateGate(MethodGate):
     def _result(self, *values: Any) -> np.ndarray:
         return -values[0]
 
+    _source = _result
+
     def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         a, family = operands[0].bits, FAMILIES[self.method]
         fold, controls, pool = family.one_control(controls, pool)

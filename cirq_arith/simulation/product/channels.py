@@ -5,20 +5,22 @@ column` of a density matrix entry is the set of qubits in which that entry is a 
 """
 
 import functools
-import itertools
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import cirq
 import numpy as np
 
+from cirq_arith.simulation.instructions.channels import (
+    PAULIS,
+    TOLERANCE,
+    checked_kraus,
+    pauli_chances,
+    pauli_products,
+)
 from cirq_arith.simulation.product import states
 
 MAX_QUBITS = 4
-
-# Smaller entries of a superoperator are rounding errors, and count as zero.
-_TOLERANCE = 1e-13
-_PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.I, cirq.X, cirq.Y, cirq.Z)])
 
 Update = Callable[[states.States, states.Wires], None]
 
@@ -52,15 +54,12 @@ class Channel:
     """
 
     def __init__(self, gate: object, kraus: Sequence[np.ndarray]) -> None:
-        self._kraus = np.array(kraus, complex)
+        self._kraus = checked_kraus(gate, kraus)
         size = self._kraus.shape[1]
-        total = np.einsum("kia,kib->ab", self._kraus.conj(), self._kraus)
-        if not np.abs(total - np.eye(size)).max() < 1e-6:
-            raise ValueError(f"The Kraus operators of {gate} do not preserve probability.")
         self.gate = gate
         self.unitary = self._kraus[0] if len(kraus) == 1 else None
         self.masks = [1 << shift for shift in reversed(range(size.bit_length() - 1))]
-        rows, columns, old_rows, old_columns = np.nonzero(np.abs(self._action()) > _TOLERANCE)
+        rows, columns, old_rows, old_columns = np.nonzero(np.abs(self._action()) > TOLERANCE)
         # Each pair says that coherence in one set of qubits feeds coherence in another.
         self._feeds = set(zip((old_rows ^ old_columns).tolist(), (rows ^ columns).tolist()))
         self.needed_before = functools.cache(self._needed_before)
@@ -88,7 +87,7 @@ class Channel:
 
     def _classical_update(self) -> Update | None:
         moves = (np.abs(self._kraus) ** 2).sum(axis=0).T  # from row to column
-        moves[moves < _TOLERANCE] = 0
+        moves[moves < TOLERANCE] = 0
         patterns = np.arange(len(moves))
         if np.count_nonzero(moves) == len(moves):
             changes = patterns ^ moves.argmax(axis=1)
@@ -104,13 +103,10 @@ class Channel:
 
     def _pauli(self) -> Kernel | None:
         """The kernel of a random choice among products of Paulis, if the channel is one."""
-        names, matrices = _pauli_products(len(self.masks))
-        parts = np.einsum("pij,kij->kp", matrices.conj(), self._kraus) / len(matrices[0])
-        chi = np.einsum("kp,kq->pq", parts, parts.conj())
-        chances = chi.diagonal().real
-        if np.abs(chi - np.diag(chances)).max() > _TOLERANCE:
+        if (chances := pauli_chances(self._kraus)) is None:
             return None
-        errors = 1 + np.flatnonzero(chances[1:] > _TOLERANCE)
+        names = pauli_products(len(self.masks))[0]
+        errors = 1 + np.flatnonzero(chances[1:] > TOLERANCE)
         if not len(errors):
             return Kernel(None)
         cumulative = chances[errors].cumsum()
@@ -121,15 +117,15 @@ class Channel:
     def _controlled(self, target: int) -> Kernel | None:
         """The kernel of a one-qubit channel that the other qubits choose, if the gate is one."""
         mask = self.masks[target]
-        _, rows, columns = np.nonzero(np.abs(self._kraus) ** 2 > _TOLERANCE)
+        _, rows, columns = np.nonzero(np.abs(self._kraus) ** 2 > TOLERANCE)
         if ((rows ^ columns) & ~mask).any():
             return None
         action = self._action()
         blocks = [
             action[np.ix_(*[[low, low | mask]] * 4)] for low in range(len(action)) if not low & mask
         ]
-        maps = np.einsum("pji,cijab,qab->cpq", _PAULIS, blocks, _PAULIS).real / 2
-        maps[np.abs(maps) < _TOLERANCE] = 0
+        maps = np.einsum("pji,cijab,qab->cpq", PAULIS, blocks, PAULIS).real / 2
+        maps[np.abs(maps) < TOLERANCE] = 0
         changing = {i: m for i, m in enumerate(maps) if not _close(m, np.eye(4))}
         if not changing:
             return Kernel(None)
@@ -152,11 +148,4 @@ def _union(masks: list[int]) -> int:
 
 
 def _close(actual: np.ndarray, expected: np.typing.ArrayLike) -> bool:
-    return bool(np.abs(np.subtract(actual, expected)).max() <= _TOLERANCE)
-
-
-@functools.cache
-def _pauli_products(qubits: int) -> tuple[np.ndarray, np.ndarray]:
-    """Every product of Paulis, as indices into (I, X, Y, Z) and as a matrix. Identity is first."""
-    names = np.array(list(itertools.product(range(4), repeat=qubits)))
-    return names, np.array([cirq.kron(*_PAULIS[name]) for name in names])
+    return bool(np.abs(np.subtract(actual, expected)).max() <= TOLERANCE)

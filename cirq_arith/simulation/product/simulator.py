@@ -6,7 +6,8 @@ import cirq
 import numpy as np
 
 from cirq_arith._progress import Work, working
-from cirq_arith.simulation.limits import available_memory
+from cirq_arith.simulation.groups import as_generator
+from cirq_arith.simulation.limits import require_records
 from cirq_arith.simulation.noisy_gates import noisy_operations
 from cirq_arith.simulation.product.routine import Routine
 
@@ -38,9 +39,7 @@ class ProductStateSimulator(cirq.SimulatesSamples):
             seed: An integer or a NumPy random state or generator.
         """
         self._noise = cirq.NoiseModel.from_noise_model_like(noise)
-        if not isinstance(seed, np.random.Generator):
-            seed = np.random.default_rng(cirq.value.parse_random_state(seed).randint(2**31, size=4))
-        self._rng = seed
+        self._rng = as_generator(seed)
 
     @property
     def noise(self) -> cirq.NoiseModel:
@@ -64,11 +63,7 @@ class ProductStateSimulator(cirq.SimulatesSamples):
             instances.append(range(measured, measured := measured + gate.num_qubits()))
             if len(instances[0]) != len(instances[-1]):
                 raise ValueError(f"The measurements with key {gate.key!r} differ in width.")
-        if repetitions * measured > available_memory():
-            raise ValueError(
-                f"{repetitions:,} repetitions of {measured:,} measured bits do not fit in the "
-                f"{available_memory() / 2**30:.1f} GiB of memory that is free. Take fewer at once."
-            )
+        require_records(repetitions, measured, bytes_per_shot=measured)
 
         indices = {key: np.array(instances) for key, instances in columns.items()}
         records = {key: np.empty((repetitions, *i.shape), np.int8) for key, i in indices.items()}

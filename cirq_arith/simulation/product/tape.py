@@ -15,10 +15,7 @@ class OutsideClassError(ValueError):
     def __init__(self, reason: str) -> None:
         super().__init__(
             f"ProductStateSimulator cannot run this circuit exactly: {reason}. "
-            "With no noise, give the circuit to cirq.Simulator(). With noise, give "
-            "cirq.Circuit(cirq_arith.primitives(circuit)) to cirq.Simulator(noise=...), which "
-            "takes a state vector for each shot. On basis states, modular arithmetic and the "
-            'operations by meaning run here with method="gidney".'
+            "Give it to cirq_arith.Simulator, which takes the same noise and any circuit."
         )
 
 

@@ -4,7 +4,7 @@
 2. `strings`: with the Clifford gates moved to the end, each rotation is about a Pauli string.
 3. `errors`: a Pauli error passes through Clifford gates as a Pauli error. So all that it does is
    reverse some later rotations and flip some measured bits, which is tracked for all shots at once.
-4. `branches`: what is left is the logical circuit with other signs. Each qubit is measured as soon
+4. `frames`: what is left is the logical circuit with other signs. Each qubit is measured as soon
    as no later rotation can change its result, which keeps arithmetic on basis states to one product
    state a shot, or a sum of a few.
 

@@ -52,13 +52,17 @@ class Errors:
 
     def add(self, error: PauliError) -> None:
         """Draws an error for every shot."""
+        if len(shots := self.struck(error.chances[1:].sum())):
+            self.add_drawn(error, shots, self._rng.random(len(shots)))
+
+    def add_drawn(self, error: PauliError, shots: np.ndarray, draws: np.ndarray) -> None:
+        """Strikes some shots, each with the Pauli that its random number picks."""
         totals = error.chances[1:].cumsum()
-        if len(shots := self.struck(totals[-1])):
-            drawn = 1 + totals.searchsorted(self._rng.random(len(shots)) * totals[-1], "right")
-            for wire in reversed(error.wires):
-                self.x[wire, shots] ^= _HAS_X[drawn & 3]
-                self.z[wire, shots] ^= _HAS_Z[drawn & 3]
-                drawn >>= 2
+        drawn = 1 + totals.searchsorted(draws * totals[-1], "right")
+        for wire in reversed(error.wires):
+            self.x[wire, shots] ^= _HAS_X[drawn & 3]
+            self.z[wire, shots] ^= _HAS_Z[drawn & 3]
+            drawn >>= 2
 
     def twirl(self, drift: Drift) -> None:
         """Draws the nearest Pauli error to a drift."""

@@ -10,11 +10,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-import cirq
 import numpy as np
 
-X, Y, Z = range(3)
-PAULIS = np.array([cirq.unitary(gate) for gate in (cirq.X, cirq.Y, cirq.Z)])
+from cirq_arith.simulation.branches.turned import AXES, X, Y, Z
+
+PAULIS = np.array(AXES)
 
 # Smaller angles are rounding errors, or change no chance by more than about this.
 _TOLERANCE = 1e-9

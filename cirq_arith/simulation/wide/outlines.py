@@ -177,4 +177,8 @@ def read_outlined(
             add_error(wires, tracker.pair(wires[0], wires[1], unitary, entanglers))
     for wire in range(len(qubits)):
         add_error((wire,), tracker.alone(wire))
+        # Only a phase that the compiler drops before a measurement is left here, if all is well.
+        noisy.events += (
+            events.one_qubit_events(tracker.offsets[wire], wire) if rates is None else ()
+        )
     return noisy

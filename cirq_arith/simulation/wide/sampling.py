@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cirq_arith._progress import Work, working
-from cirq_arith.simulation.limits import QUICK_STATE_QUBITS
-from cirq_arith.simulation.wide.branches import Branches
+from cirq_arith.simulation.branches.state import Branches
+from cirq_arith.simulation.limits import QUICK_STATE_QUBITS, TooLargeError
 from cirq_arith.simulation.wide.errors import Errors
 from cirq_arith.simulation.wide.events import (
     Clifford,
@@ -22,6 +22,7 @@ from cirq_arith.simulation.wide.events import (
     PauliError,
     Rotation,
 )
+from cirq_arith.simulation.wide.frames import FramedState
 from cirq_arith.simulation.wide.reading import NoisyCircuit
 from cirq_arith.simulation.wide.strings import plan
 
@@ -30,11 +31,12 @@ _MAX_BRANCHES = 2**10  # in the mean over at least so many shots:
 _MEAN_OF_SHOTS = 64
 _QUICK_BRANCHES = 2**5
 _BATCH_SHOTS = 2**13
+_SHARED_SHOTS = 2**18
+_SHARED_FACTOR = 2**12  # on the limit, for all shots together where there is no noise
+_PAIRS_PER_BRANCH = 64  # those that overlap cost time only in a measurement
 _BATCH_BYTES = 2**26
 
-
-class TooLargeError(ValueError):
-    """A circuit has too many gates, or its shots are not sums of a few product states."""
+_ERRORS = PauliError, Decay, Drift
 
 
 class _Batch(NamedTuple):
@@ -42,9 +44,26 @@ class _Batch(NamedTuple):
 
     event: int
     column: int
-    state: Branches
+    state: FramedState
     errors: Errors
     results: np.ndarray
+
+    def halves(self) -> list[_Batch]:
+        """The second half of its groups, and the first."""
+        shots = self.state.branches.shots
+        groups, middle = (
+            np.array_split(np.arange(len(shots)), 2),
+            shots[: (len(shots) + 1) // 2].sum(),
+        )
+        is_shared = self.errors.x.shape[1] == 1
+        return [
+            self._replace(
+                state=self.state.of_groups(own),
+                errors=self.errors.of_shots(slice(None) if is_shared else span),
+                results=self.results[:, span],
+            )
+            for own, span in zip(groups[::-1], (slice(middle, None), slice(middle)))
+        ]
 
 
 class WideSampler:
@@ -52,8 +71,10 @@ class WideSampler:
 
     def __init__(self, circuit: NoisyCircuit, impatient: bool = False) -> None:
         self._limit = _QUICK_BRANCHES if impatient else _MAX_BRANCHES
+        self._shared_limit = self._limit * _SHARED_FACTOR
         self._readout, self._width = circuit.readout, len(circuit.qubits)
         self._circuit, self._impatient = circuit, impatient
+        self._is_noisy = any(isinstance(event, _ERRORS) for event in circuit.events)
         self._events, self._strings = plan(circuit.events, self._width)
 
     def sample(self, shots: int, rng: np.random.Generator) -> np.ndarray:
@@ -73,14 +94,24 @@ class WideSampler:
         Raises:
             TooLargeError: If the shots need too many branches.
         """
+        # With no noise and one input, the shots are one group until a measurement parts them.
+        is_shared = not self._is_noisy and (inputs is None or len(inputs) == 1)
+        inputs = np.zeros((1, self._width), bool) if inputs is None else inputs
+        step = _SHARED_SHOTS if is_shared else _BATCH_SHOTS
         with working(Work("Simulating", shots, "shot")) as work:
-            for start in range(0, shots, _BATCH_SHOTS):
-                numbers = np.arange(start, min(start + _BATCH_SHOTS, shots))
-                x, z, results = np.zeros((3, self._width, len(numbers)), bool)
-                if inputs is not None:
-                    x[:] = inputs[numbers % len(inputs)].T
-                state = Branches(self._strings.copy(), self._width, len(numbers), rng)
-                for bits in self._run(_Batch(0, 0, state, Errors(x, z, rng), results), rng):
+            for start in range(0, shots, step):
+                count = min(step, shots - start)
+                sizes = np.array([count]) if is_shared else np.ones(count, int)
+                x = inputs[(start + np.arange(len(sizes))) % len(inputs)].T.astype(bool, order="C")
+                state = FramedState(self._strings, np.zeros_like(x.T), sizes, rng)
+                errors, results = (
+                    Errors(x, np.zeros_like(x), rng),
+                    np.zeros((self._width, count), bool),
+                )
+                parts = self._run(_Batch(0, 0, state, errors, results), rng)
+                if is_shared:
+                    parts = iter([np.hstack(list(parts))[:, rng.permutation(count)]])
+                for bits in parts:
                     work.done += bits.shape[1]
                     yield self._misread(bits.T, rng).view(np.int8)
 
@@ -97,10 +128,8 @@ class WideSampler:
                     errors.pass_cz(*event)
                 elif isinstance(event, PauliError):
                     errors.add(event)
-                elif len(state.shot) > state.shots and self._must_halve(state):
-                    for part in slice(state.shots // 2, state.shots), slice(0, state.shots // 2):
-                        parts = state.of_shots(part), errors.of_shots(part), results[:, part]
-                        waiting.append(_Batch(index, column, *parts))
+                elif self._must_halve(state.branches):
+                    waiting += _Batch(index, column, state, errors, results).halves()
                     break
                 else:
                     if isinstance(event, Drift) and not state.takes_drift(column):
@@ -110,7 +139,8 @@ class WideSampler:
                     elif isinstance(event, Decay):
                         _decay(event, column, state, errors, rng)
                     else:
-                        results[event.wire] = state.measure(column)
+                        bits = state.measure(column)
+                        results[event.wire] = np.repeat(bits, state.branches.shots)
                     column += 1
             else:
                 yield results ^ errors.x
@@ -120,22 +150,25 @@ class WideSampler:
         return bits ^ (rng.random(bits.shape) < chances)
 
     def _must_halve(self, state: Branches) -> bool:
-        if len(state.shot) + state.pairs > self._limit * max(state.shots, _MEAN_OF_SHOTS):
+        if state.count == (groups := len(state.shots)):
+            return False
+        limit = self._limit * max(groups, _MEAN_OF_SHOTS) if self._is_noisy else self._shared_limit
+        if state.count + state.pairs // _PAIRS_PER_BRANCH > limit:
             raise TooLargeError(
                 "The wide method cannot run this circuit: its shots become sums of over "
                 f"{self._limit:,} product states. {'' if self._impatient else self._cause()}"
             )
-        return state.size > _BATCH_BYTES and state.shots > 1
+        return state.size > _BATCH_BYTES and groups > 1
 
     def _cause(self) -> str:
         """Whether it is the noise or the circuit itself, which a run with no noise shows."""
         narrower = f"use at most {QUICK_STATE_QUBITS} qubits, which trajectories hold"
-        errors = PauliError, Decay, Drift
-        gates: list[Event] = [e for e in self._circuit.events if not isinstance(e, errors)]
-        if len(gates) < len(self._circuit.events):
+        gates: list[Event] = [e for e in self._circuit.events if not isinstance(e, _ERRORS)]
+        if self._is_noisy:
             ideal = WideSampler(dataclasses.replace(self._circuit, events=gates), impatient=True)
+            ideal._shared_limit = self._limit
             with contextlib.suppress(TooLargeError):
-                ideal.sample(_MEAN_OF_SHOTS, np.random.default_rng(0))
+                ideal.sample(1, np.random.default_rng(0))
                 return (
                     "The noise does that: an error entangles a register that later gates use "
                     f"again. Lower the noise scale, choose another method, or {narrower}."
@@ -147,7 +180,7 @@ class WideSampler:
 
 
 def _decay(
-    event: Decay, column: int, state: Branches, errors: Errors, rng: np.random.Generator
+    event: Decay, column: int, state: FramedState, errors: Errors, rng: np.random.Generator
 ) -> None:
     """Flips the wire in proportion to its chance of being 1, which is exact if it holds a bit."""
     if len(shots := errors.struck(event.chance)):

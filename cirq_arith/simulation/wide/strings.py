@@ -39,6 +39,9 @@ class Strings:
     def __init__(self, x: np.ndarray, z: np.ndarray, negative: np.ndarray) -> None:
         self._x, self._z, self._negative = x, z, negative
 
+    def __len__(self) -> int:
+        return len(self._negative)
+
     def copy(self) -> Strings:
         return Strings(self._x.copy(), self._z.copy(), self._negative.copy())
 
@@ -69,7 +72,10 @@ class Strings:
 
 
 def plan(events: Sequence[Event], width: int) -> tuple[list[Event | Measurement], Strings]:
-    """The events with each measurement as early as it can be, and their strings in that order."""
+    """The events with each measurement as early as it can be, and their strings in that order.
+
+    The last strings are those of an X on each wire at the end.
+    """
     axes = [[Pauli.on(letter, wire) for letter in "XYZ"] for wire in range(width)]
     strings: dict[int, Pauli] = {}
     for index, event in enumerate(events):
@@ -97,6 +103,7 @@ def plan(events: Sequence[Event], width: int) -> tuple[list[Event | Measurement]
         timed.append((last + 0.5, Measurement(wire), z))
     timed.sort(key=lambda entry: entry[0])
     columns = [string for _, _, string in timed if string is not None]
+    columns += [x for x, _, _ in axes]
     negative = [(s.phase - (s.x & s.z).bit_count()) % 4 == 2 for s in columns]
     xs, zs = (_bits([string[part] for string in columns], width) for part in (0, 1))
     return [event for _, event, _ in timed], Strings(xs, zs, np.array(negative))

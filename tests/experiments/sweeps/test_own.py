@@ -86,7 +86,7 @@ A = ca.Register("a", 2)
         ((A.load(1), 1), "end with its measurements"),
         ((A.measure(), 4), "fits in the 2 bits"),
         ((A.measure(), {"b": 1}), "names 'b'"),
-        (([cirq.reset(A[0]), A.measure()], 0), "no unitary gate"),
+        (([cirq.bit_flip(0.1)(A[0]), A.measure()], 0), "no unitary gate"),
         (([cirq.measure(q) for q in A], 0), "as a dict"),
     ],
 )

@@ -17,6 +17,7 @@ from cirq_arith.compiler.routing.plans import Plan, Routed
 
 PATH = Path(__file__).with_name("schedules.json")
 MAX_WIRES = 32
+_MOST_TIED_WIRES = 20  # up to here a built plan may have as few gates, in fewer layers
 
 
 def parse_moves(text: str) -> list[Move]:
@@ -51,4 +52,4 @@ def stored_plans(block: Fourier) -> Iterator[Plan]:
     couplers = nx.Graph()
     couplers.add_nodes_from(wires)
     couplers.add_edges_from((wires[move.control], wires[move.target]) for move in moves)
-    yield Plan(shape_of(couplers), run, is_shortest=True)
+    yield Plan(shape_of(couplers), run, is_shortest=len(wires) > _MOST_TIED_WIRES)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import abc
 import functools
 import math
 from collections.abc import Callable, Sequence
@@ -154,6 +155,11 @@ class ModAddGate(_ModularGate):
         inside = (a < self.modulus) & (b < self.modulus)
         return np.where(inside, (a + b % self.modulus) % self.modulus, a)
 
+    def _source(self, *values: Any) -> np.ndarray:
+        a, b = values
+        inside = (a < self.modulus) & (b < self.modulus)
+        return np.where(inside, (a - b % self.modulus) % self.modulus, a)
+
     def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         checks, controls, pool = self._range_checks(operands, controls, pool)
         a, b = (operand.bits[: self._bits()] for operand in operands)
@@ -201,6 +207,17 @@ class _MultiplierGate(_ModularGate):
         if self.method != "fourier":
             return super()._gate_bound()
         return (12 * self._bits() + 8) * self._transform_size() * max([1, *self._widths()[1:]])
+
+    @abc.abstractmethod
+    def _factor(self, sign: int, *others: Any) -> Any:
+        """What `a` is multiplied by, given the other operands, or with a sign of -1 its inverse."""
+
+    def _result(self, *values: Any, sign: int = 1) -> np.ndarray:
+        a, *others = values
+        return np.where(a < self.modulus, a * self._factor(sign, *others) % self.modulus, a)
+
+    def _source(self, *values: Any) -> np.ndarray:
+        return self._result(*values, sign=-1)
 
     def _require_width(self) -> None:
         if (widest := max([self._bits(), *self._widths()[1:]])) > MAX_MULTIPLIED_BITS:
@@ -278,9 +295,8 @@ class ModMultiplyGate(_MultiplierGate):
     def _formula(self) -> str:
         return f"a *= {slot_text(self.k, '')} mod {slot_text(self.modulus, '')}"
 
-    def _result(self, *values: Any) -> np.ndarray:
-        (a,) = values
-        return np.where(a < self.modulus, a * (self.k % self.modulus) % self.modulus, a)
+    def _factor(self, sign: int, *others: Any) -> Any:
+        return pow(self.k, sign, self.modulus)
 
     def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         self._require_width()
@@ -309,10 +325,15 @@ class ModExpGate(_MultiplierGate):
         power = f"{slot_text(self.base, '')}**{slot_text(self.exponent, 'exponent')}"
         return f"a *= {power} mod {slot_text(self.modulus, '')}"
 
-    def _result(self, *values: Any) -> np.ndarray:
-        a, exponent = values
-        power = np.vectorize(lambda e: pow(self.base, int(e), self.modulus), otypes=[int])
-        return np.where(a < self.modulus, a * power(exponent) % self.modulus, a)
+    def _factor(self, sign: int, *others: Any) -> Any:
+        (exponent,), base = others, pow(self.base, sign, self.modulus)
+        if not isinstance(self.exponent, NumberFormat):
+            return pow(base, exponent, self.modulus)
+        power = np.ones_like(exponent)
+        for place in range(self.exponent.width):
+            power = np.where(exponent >> place & 1, power * base % self.modulus, power)
+            base = base * base % self.modulus
+        return power
 
     def _program(self, controls: Bits, operands: Sequence[WiredOperand], pool: Pool) -> Part:
         self._require_width()

@@ -9,8 +9,10 @@ import numpy as np
 
 from cirq_arith._progress import Work, working
 from cirq_arith.simulation import limits
-from cirq_arith.simulation.fusion import fuse_blocks, fuse_runs
-from cirq_arith.simulation.trajectories import NumpyTrajectories
+from cirq_arith.simulation.dense.fusion import fuse_blocks, fuse_runs
+from cirq_arith.simulation.groups import as_generator
+from cirq_arith.simulation.instructions.reading import read
+from cirq_arith.simulation.shots.runs import Run
 
 METHODS = ("auto", "density_matrix", "trajectories")
 
@@ -133,8 +135,9 @@ class NoisySimulator(cirq.SimulatesSamples):
         try:
             import qsimcirq
         except ImportError:
-            own = NumpyTrajectories(noisy, self._random)
-            return own.sample, own.batch, _NUMPY_SECONDS_PER_STEP
+            rng = as_generator(self._random)
+            run = Run(read(noisy.all_operations()), rng)
+            return lambda shots: run.sample(shots).by_key(rng), sys.maxsize, _NUMPY_SECONDS_PER_STEP
         qsim = qsimcirq.QSimSimulator(seed=self._random, circuit_memoization_size=1)
         return lambda shots: qsim.run(noisy, repetitions=shots).records, None, _SECONDS_PER_STEP
 
