@@ -25,7 +25,7 @@ EXPECTED = {
     "noise_full_against_approximate.py": r"\.png",
     "run_on_google.py": r"\d",
     "run_on_ionq.py": r"\d",
-    "shor_factoring.py": r"on 16 qubits.*\n15 = 3 x 5\n(.* on 20 qubits.*\n)+21 = 3 x 7",
+    "shor_factoring.py": r"base 2: order 4\n15 = 3 x 5\n(.*order.*\n)+21 = 3 x 7",
     "walk_through_1_plus_2.py": r"Inverse QFT +\|11⟩",
 }
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Sequence
 from typing import Any
 
@@ -26,7 +27,7 @@ def amplitudes_of(
     qubits: Sequence[cirq.Qid],
     registers: Sequence[Register | Sequence[cirq.Qid] | cirq.Qid],
 ) -> dict[tuple[Any, ...], complex]:
-    """The state of one group, whose wires are `qubits`, in the order of the registers' values."""
+    """The state of one group, whose wires are `qubits`, in the order of the registers' bits."""
     groups = [[x] if isinstance(x, cirq.Qid) else list(x) for x in registers]
     named = [qubit for group in groups for qubit in group]
     if not named or not all(isinstance(qubit, cirq.Qid) for qubit in named):
@@ -48,11 +49,11 @@ def amplitudes_of(
         is_clean &= ~bits[wire_of[qubit]]
     # A qubit that the circuit never touches reads a last row, which is 0.
     bits = Bits(np.vstack([bits.words, bits.ones ^ bits.ones]), bits.count)
-    columns = []
-    for register, group in zip(registers, groups):
-        wires = [wire_of.get(qubit, len(qubits)) for qubit in reversed(group)]
-        columns.append(_values(bits.numbers(wires, np.dtype(object))[is_clean], register))
-    return dict(sorted(zip(zip(*columns), amplitudes[is_clean].tolist()), key=lambda x: x[0]))
+    wires = [[wire_of.get(qubit, len(qubits)) for qubit in reversed(own)] for own in groups]
+    order = np.lexsort(bits.words_of([*itertools.chain(*reversed(wires))]).T)
+    order = order[is_clean[order]]
+    numbers = (bits.numbers(own, np.dtype(object))[order] for own in wires)
+    return dict(zip(zip(*map(_values, numbers, registers)), amplitudes[order].tolist()))
 
 
 def _basis_states(engine: Engine, width: int) -> tuple[Bits, np.ndarray]:

@@ -196,3 +196,13 @@ def test_a_refusal_names_the_true_cause(monkeypatch):
         sampler.run(scrambler(20), repetitions=100)
     with pytest.raises(ValueError, match="The noise does that"):
         sampler.run(cirq.Circuit(ca.ModAdd(a, b, modulus=251), a.measure()), repetitions=100)
+
+
+@pytest.mark.parametrize(("scale", "shots", "least"), [(0, 10_000, 0.99), (0.1, 30, 0.6)])
+def test_grovers_search_runs_at_any_number_of_shots(scale, shots, least):
+    (x,) = registers("u5")
+    oracle, mirror = (ca.PhaseOracle(ca.Formula("x == k", x=x, k=k)) for k in (13, 0))
+    spread = cirq.H.on_each(x)
+    circuit = cirq.Circuit(spread, [oracle, spread, mirror, spread] * 4, x.measure())
+    sampler = ca.LocalSampler("ionq_forte", method="wide", noise_scale=scale, seed=0)
+    assert least < x.counts(sampler.run(circuit, repetitions=shots))[13] / shots

@@ -26,6 +26,7 @@ from cirq_arith.simulation.instructions.kinds import (
 )
 
 BYTES_PER_AMPLITUDE = 48  # with the copies that a gate makes
+_LEAST_ROW = 16
 
 
 class VectorEngine:
@@ -90,6 +91,8 @@ class VectorEngine:
                 self._owed = np.ones((*self._tensor.shape[:-1], 1), complex)
             target = self._tensor if self._owed is None else self._owed
             target[_where(gate.wires)] *= cmath.exp(1j * gate.angle)
+        elif isinstance(gate, Turn) and len(gate.wires) == 1 and self._is_wide(*gate.wires):
+            self._turn(*gate.wires, gate.matrix)
         elif isinstance(gate, Flip | Turn):
             low, high = (self.tensor[_where(gate.wires, last)] for last in (0, 1))
             if isinstance(gate, Turn):
@@ -103,6 +106,20 @@ class VectorEngine:
             self._tensor = cirq.targeted_left_multiply(matrix, self.tensor, gate.wires)
         else:
             self._exact(gate)
+
+    def _is_wide(self, wire: int) -> bool:
+        """Whether the amplitudes that a wire does not tell apart stand in long rows."""
+        return self._tensor.size >> wire + 1 >= _LEAST_ROW
+
+    def _turn(self, wire: int, matrix: np.ndarray) -> None:
+        """One pass by BLAS, which is quicker still for a real matrix such as a Hadamard's."""
+        rows = np.ascontiguousarray(self.tensor).reshape(1 << wire, 2, -1)
+        new = (
+            matrix @ rows
+            if matrix.imag.any()
+            else (matrix.real.copy() @ rows.view(float)).view(complex)
+        )
+        self._tensor = new.reshape(self._tensor.shape)
 
     def _exact(self, gate: Exact) -> None:
         wires, meaning = gate

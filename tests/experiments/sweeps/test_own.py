@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import cirq_arith as ca
+from cirq_arith.simulation.noise import Depolarizing
 from tests.cases import registers
 from tests.experiments.sweeps.serial import SerialExecutor, point, sweep
 
@@ -113,3 +114,49 @@ def test_a_circuit_that_does_not_fit_is_refused_first_even_if_it_is_not_the_last
             executor=executor,
         )
     assert executor.calls == 0
+
+
+def estimating(bits, cutoff):
+    """Reads the phase 5/8 that three bits give, through one qubit that is measured and reused."""
+    a, control = ca.Register("a", bits), cirq.q("control")
+    steps = [cirq.X.on_each(a[0], a[2]), cirq.H(a[-1])]
+    for k in range(3):
+        steps += [
+            cirq.H(control),
+            [cirq.CZ(control, q) ** (2 ** (2 - k - i)) for i, q in enumerate(a[:3])],
+        ]
+        steps += [
+            (cirq.Z(control) ** -(2 ** (j - k))).with_classical_controls(f"m{j}") for j in range(k)
+        ]
+        steps += [cirq.H(control), cirq.measure(control, key=f"m{k}"), cirq.reset(control)]
+    return cirq.Circuit(steps, cirq.measure(a[0], key="top")), {"m0": 1, "m1": 0, "m2": 1, "top": 1}
+
+
+def test_a_circuit_may_measure_reset_and_feed_back():
+    assert point(operation=estimating, bits=4, rate=0, shots=50).success == 1
+    row = point(operation=estimating, bits=4, rate=0.03, shots=4000)
+    noisy = ca.Simulator(Depolarizing(0.03, 0.003), seed=0).run(estimating(4, None)[0], None, 4000)
+    right = (noisy.data[["m0", "m1", "m2", "top"]] == [1, 0, 1, 1]).all(axis=1).mean()
+    assert (row.engine, row.success) == ("branches", pytest.approx(right, abs=0.035))
+    misread = point(operation=estimating, bits=4, noise="readout", rate=0.1, shots=4000)
+    assert misread.success == pytest.approx(0.9**4, abs=0.03)
+    with pytest.raises(ValueError, match="names a measurement midway"):
+        sweep(operation=estimating, bits=4, target="ionq_forte")
+
+
+def test_a_reset_runs_on_a_target_too():
+    def reused(bits, cutoff):
+        return [A.load(3), cirq.reset(A[0]), ca.DraperAdd(A, 1), A.measure()], 2
+
+    assert 0.9 < point(operation=reused, bits=2, target="ionq_forte").success < 1
+
+
+def test_a_wide_circuit_that_entangles_runs_on_branches():
+    def there_and_back(bits, cutoff):
+        a, b = ca.Register("a", bits), ca.Register("b", bits)
+        there = cirq.Circuit(cirq.H.on_each(b[-6:]), ca.RippleAdd(a, b))
+        return cirq.Circuit(a.load(-1 % 2**bits), there, there**-1, b.measure()), 0
+
+    clean, noisy = sweep(operation=there_and_back, bits=40, rate=[0, 1e-3], shots=500).itertuples()
+    assert (clean.engine, clean.success) == ("branches", 1)
+    assert 0.3 < noisy.success < 0.9
