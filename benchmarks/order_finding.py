@@ -23,8 +23,8 @@ sys.path.append(str(Path(__file__).parents[1] / "examples"))
 from shor_factoring import order_finding
 
 STUDIES = {
-    "fourier": ([(21, cutoff) for cutoff in (3, 4, 5, None)], [0, 1e-5, 1e-4], 300),
-    "cuccaro": ([(modulus, None) for modulus in (21, 253, 64_507)], [0, 1e-6, 1e-5], 300),
+    "fourier": ([(21, cutoff) for cutoff in (3, 4, 5, None)], [0, 1e-5, 1e-4], 500),
+    "cuccaro": ([(modulus, None) for modulus in (21, 253, 1007)], [0, 1e-6, 1e-5], 300),
 }
 
 

@@ -5,7 +5,7 @@ import cirq
 import cirq_arith as ca
 
 a, b = ca.Register("a", 4), ca.Register("b", 3)
-simulator = cirq.Simulator(seed=1)
+simulator = ca.Simulator(seed=1)
 
 for adder in (ca.DraperAdd(a, b), ca.RippleAdd(a, b), ca.DraperAdd(a, b, cutoff=2)):
     # b is 6 and 7 at once.

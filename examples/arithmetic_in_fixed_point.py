@@ -17,5 +17,5 @@ for out, op in [
     (mean, ca.Mean(mean, [x, y])),
 ]:
     circuit = cirq.Circuit(x.load(-1.5), y.load(3), op, out.measure())
-    (value,) = out.values(cirq.Simulator().run(circuit))
+    (value,) = out.values(ca.Simulator().run(circuit))
     print(f"{op.gate} with -1.5 and 3 gives {float(value)}")

@@ -16,8 +16,7 @@ _MAX_OVERLAPS = 2**29  # pairs of branches times turned wires, for one measureme
 
 def weights(state: Branches) -> np.ndarray:
     """For each branch a share of the squared norm, such that those with equal bits sum rightly."""
-    for wire in [wire for wire, own in state.turned.items() if np.iscomplexobj(own.owed)]:
-        state.vector(wire)  # which moves its damping into the amplitudes
+    state.pay_damping()
     if not state.are_orthogonal:
         splitting.merge(state)
     while not state.are_orthogonal and (
@@ -28,11 +27,14 @@ def weights(state: Branches) -> np.ndarray:
     shares = squared(amplitudes := state.amplitudes)
     if state.are_orthogonal:
         return shares
-    vectors = list(map(state.vector, list(state.turned)))
-    for first, second in splitting.runs_of(state).pairs():
-        overlaps = amplitudes[first].conj() * amplitudes[second]
+    runs = splitting.runs_of(state)
+    shared = runs.order[runs.shared()]
+    vectors, place = state.vectors(shared), np.empty(state.count, int)
+    place[shared] = np.arange(len(shared))
+    for first, second in runs.pairs():
+        overlaps, i, j = amplitudes[first].conj() * amplitudes[second], place[first], place[second]
         for low, high in vectors:
-            overlaps *= low[first].conj() * low[second] + high[first].conj() * high[second]
+            overlaps *= low[i].conj() * low[j] + high[i].conj() * high[j]
         shares[first] += 2 * overlaps.real
     return shares
 

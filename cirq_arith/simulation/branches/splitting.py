@@ -29,6 +29,10 @@ class Runs(NamedTuple):
     order: np.ndarray
     is_first: np.ndarray
 
+    def shared(self) -> np.ndarray:
+        """The places in the order whose runs have several branches."""
+        return np.flatnonzero(~self.is_first | ~np.append(self.is_first[1:], True))
+
     def pairs(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """All pairs of branches within a run, some at a time."""
         run, starts = self.is_first.cumsum(), np.flatnonzero(~self.is_first) - 1
@@ -229,8 +233,8 @@ def _equal_products(state: Branches, runs: Runs) -> tuple[np.ndarray, np.ndarray
         A new order, the starts of its runs, and the phase of each branch against its run's first.
     """
     order, is_first = runs.order.copy(), runs.is_first.copy()
-    shared = np.flatnonzero(~is_first | ~np.append(is_first[1:], True))
-    vectors = [state.vector(wire)[:, order[shared]] for wire in list(state.turned)]
+    shared = runs.shared()
+    vectors = state.vectors(order[shared])
     # A sum of chances along arbitrary axes owes nothing to phases, and seldom agrees by accident.
     prints = sum(
         squared(np.cos(k + 1) * low + np.sin(k + 1) * np.exp(2.4j * (k + 1)) * high)

@@ -267,6 +267,16 @@ class Branches:
         self.turned[wire] = Turned(vector)
         return vector
 
+    def vectors(self, branches: np.ndarray) -> list[np.ndarray]:
+        """The same for every turned wire, in time set by the number of some branches."""
+        self.pay_damping()
+        return [turned.vector(branches) for turned in self.turned.values()]
+
+    def pay_damping(self) -> None:
+        """Moves any damping that turned wires are owed into the amplitudes."""
+        for wire in [wire for wire, own in self.turned.items() if np.iscomplexobj(own.owed)]:
+            self.vector(wire)
+
     def _normalised(self, vector: np.ndarray, branches: slice | np.ndarray) -> np.ndarray:
         lengths = np.sqrt(squared(vector).sum(axis=0))
         self._amplitudes[branches] *= lengths

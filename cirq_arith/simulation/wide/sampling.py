@@ -32,7 +32,7 @@ _MEAN_OF_SHOTS = 64
 _QUICK_BRANCHES = 2**5
 _BATCH_SHOTS = 2**13
 _SHARED_SHOTS = 2**18
-_SHARED_FACTOR = 2**12  # on the limit, for all shots together where there is no noise
+_SHARED_FACTOR = 2**7  # on the limit, for all shots together where there is no noise
 _PAIRS_PER_BRANCH = 64  # those that overlap cost time only in a measurement
 _BATCH_BYTES = 2**26
 
@@ -98,7 +98,7 @@ class WideSampler:
         is_shared = not self._is_noisy and (inputs is None or len(inputs) == 1)
         inputs = np.zeros((1, self._width), bool) if inputs is None else inputs
         step = _SHARED_SHOTS if is_shared else _BATCH_SHOTS
-        with working(Work("Simulating", shots, "shot")) as work:
+        with working(Work("Simulating", shots, "shot")) as work, self._explained():
             for start in range(0, shots, step):
                 count = min(step, shots - start)
                 sizes = np.array([count]) if is_shared else np.ones(count, int)
@@ -145,6 +145,16 @@ class WideSampler:
             else:
                 yield results ^ errors.x
 
+    @contextlib.contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except TooLargeError as error:
+            cause = "" if self._impatient else self._cause()
+            raise TooLargeError(
+                f"The wide method cannot run this circuit: {error}. {cause}"
+            ) from None
+
     def _misread(self, bits: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         chances = np.where(bits, self._readout[:, 1], self._readout[:, 0])
         return bits ^ (rng.random(bits.shape) < chances)
@@ -154,10 +164,7 @@ class WideSampler:
             return False
         limit = self._limit * max(groups, _MEAN_OF_SHOTS) if self._is_noisy else self._shared_limit
         if state.count + state.pairs // _PAIRS_PER_BRANCH > limit:
-            raise TooLargeError(
-                "The wide method cannot run this circuit: its shots become sums of over "
-                f"{self._limit:,} product states. {'' if self._impatient else self._cause()}"
-            )
+            raise TooLargeError(f"its shots become sums of over {self._limit:,} product states")
         return state.size > _BATCH_BYTES and groups > 1
 
     def _cause(self) -> str:
