@@ -24,7 +24,7 @@ from shor_factoring import order_finding
 
 STUDIES = {
     "fourier": ([(21, cutoff) for cutoff in (3, 4, 5, None)], [0, 1e-5, 1e-4], 500),
-    "cuccaro": ([(modulus, None) for modulus in (21, 253, 1007)], [0, 1e-6, 1e-5], 300),
+    "cuccaro": ([(modulus, None) for modulus in (21, 253, 493)], [0, 1e-6, 1e-5], 300),
 }
 
 

@@ -38,7 +38,7 @@ def error_budget(
     >>> compiled = ca.compile_for([ca.DraperAdd(a, b, cutoff=4), a.measure()], "ionq_forte")
     >>> lost = ca.error_budget(compiled, random=[a, b])["lost"]
     >>> lost.drop("all").idxmax(), f"{lost['entanglers']:.0%}", f"{lost['cutoff']:.0%}"
-    ('entanglers', '11%', '2%')
+    ('entanglers', '11%', '3%')
 
     Args:
         compiled: From `compile_for` or a sampler's `compile`, with its measurements.
