@@ -4,7 +4,6 @@ import dataclasses
 import io
 import pickle
 import re
-import subprocess
 import sys
 import threading
 
@@ -90,7 +89,9 @@ def test_a_cutoff_is_advised_only_where_it_helps():
     with pytest.raises(ValueError, match=r"or cutoff=\d+ or less") as caught:
         ca.resources(ca.DraperAdd(a, b))
     cutoff = int(re.search(r"cutoff=(\d+)", str(caught.value))[1])
-    assert ca.resources(ca.DraperAdd(a, b, cutoff=cutoff)).qubits == 40_000
+    assert next(ca.primitives(ca.DraperAdd(a, b, cutoff=cutoff))) == cirq.H(a[0])
+    with pytest.raises(ValueError, match="the limit is"):
+        next(ca.primitives(ca.DraperAdd(a, b)))
     a, e = registers("u512 u1024")
     with pytest.raises(ValueError, match=r"Use narrower registers\.$"):
         list(ca.primitives(ca.ModExp(a, 3, e, modulus=2**511 + 3, cutoff=8)))
@@ -165,11 +166,11 @@ def test_drawing_into_a_pipe_that_has_no_box_characters(monkeypatch):
     assert b"a_0: ---" in pipe.buffer.getvalue() and b"\\u" not in pipe.buffer.getvalue()
 
 
-def test_the_main_job_runs_without_qsim():
-    script = "import sys; sys.modules['qsimcirq'] = None; from cirq_arith.cli import main; main()"
-    options = ["add", "5", "6", "--simulation", "trajectories", "--seed", "1"]
-    out = subprocess.run([sys.executable, "-c", script, *options], capture_output=True, text=True)
-    assert out.stdout.startswith("5 + 6 = 11\n"), out.stderr
+def test_the_main_job_runs_without_qsim(monkeypatch, capsys):
+    """`.ci/run` does the same where qsim is really missing."""
+    monkeypatch.setitem(sys.modules, "qsimcirq", None)
+    assert main(["add", "5", "6", "--simulation", "trajectories", "--seed", "1"]) == 0
+    assert capsys.readouterr().out.startswith("5 + 6 = 11\n")
 
 
 def test_numpy_trajectories_sample_the_density_matrix(monkeypatch):

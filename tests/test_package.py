@@ -1,3 +1,4 @@
+import multiprocessing
 import shlex
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import cirq_arith as ca
 from cirq_arith.cli import build_parser
 
 COMMANDS = build_parser()._subparsers._group_actions[0].choices
+REQUIREMENTS = ["matplotlib.pyplot", "networkx", "pandas", "scipy.stats", "sympy"]
 
 
 def python(code):
@@ -42,10 +44,27 @@ def test_each_command_has_examples_that_parse(name):
         assert build_parser().parse_args(words).handler
 
 
+def assert_reads_json_after(imports):
+    """In a new process. Where those are forked, Cirq's own requirements are imported just once."""
+    has_fork = "forkserver" in multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if has_fork else "spawn")
+    context.set_forkserver_preload(REQUIREMENTS)
+    stored = Path(__file__).parent / "formats/fixtures/version_1.json"
+    code = f"""
+import importlib, sys
+assert not {{"cirq", "cirq_arith"}} & set(sys.modules)
+{imports}
+assert "DraperAddGate" in str(cirq.read_json({str(stored)!r}))
+"""
+    process = context.Process(target=exec, args=(code, {}))
+    process.start()
+    process.join()
+    assert process.exitcode == 0
+
+
 @pytest.mark.parametrize("imports", ["cirq, cirq_arith", "cirq_arith, cirq"])
 def test_importing_is_enough_to_read_json(imports):
-    stored = "tests/formats/fixtures/version_1.json"
-    assert "DraperAddGate" in python(f"import {imports}; print(cirq.read_json('{stored}'))")
+    assert_reads_json_after(f"import {imports}")
 
 
 @pytest.mark.parametrize(
@@ -57,9 +76,7 @@ def test_importing_is_enough_to_read_json(imports):
     ],
 )
 def test_importing_never_hinders_importing_cirq(before):
-    stored = "tests/formats/fixtures/version_1.json"
-    code = f"import importlib, sys, cirq_arith; {before}; import cirq"
-    assert "DraperAddGate" in python(f"{code}; print(cirq.read_json('{stored}'))")
+    assert_reads_json_after(f"import cirq_arith; {before}; import cirq")
 
 
 def test_every_public_name_exists_and_is_documented():

@@ -13,6 +13,7 @@ from scipy import stats
 
 import cirq_arith as ca
 from cirq_arith.backends.wide import largest_gap
+from cirq_arith.simulation.dense.fusion import fuse_blocks
 from cirq_arith.simulation.device_noise import QubitCalibration
 from cirq_arith.simulation.wide import sampling
 from tests.cases import CASES, all_values, registers
@@ -44,7 +45,7 @@ def assert_follows_the_density_matrix(operations, target, approximations=()):
     (measurement,), qubits = compiled.circuit[-1], sorted(compiled.circuit.all_qubits())
     noisy = cirq.flatten_to_ops(target.noise_model().noisy_moments(compiled.circuit, qubits))
     order = [*measurement.qubits, *(q for q in qubits if q not in measurement.qubits)]
-    gates = cirq.Circuit(op for op in noisy if not cirq.is_measurement(op))
+    gates = cirq.Circuit(fuse_blocks(op for op in noisy if not cirq.is_measurement(op)))
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128)
     state = simulator.simulate(gates, qubit_order=order).final_density_matrix
     chances = state.diagonal().real.reshape(2 ** len(measurement.qubits), -1).sum(axis=1)

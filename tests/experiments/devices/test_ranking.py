@@ -15,7 +15,7 @@ def test_each_row_is_near_the_density_matrix(target, gap):
     for row in table[table["method"].isin(["draper", "cuccaro"])].itertuples():
         cutoff = None if row.cutoff == "full" else row.cutoff
         op = ca.DraperAdd(a, b, cutoff=cutoff) if row.method == "draper" else ca.RippleAdd(a, b)
-        sampler, right = ca.LocalSampler(target, seed=0), 0
+        sampler, right = ca.LocalSampler(target, method="density_matrix", seed=0), 0
         cost = sampler.compile(cirq.Circuit(op, a.measure())).cost
         assert row.two_qubit_gates == cost.two_qubit_gates
         # One of these four pairs carries out of bit 0, as a quarter of all pairs do.
