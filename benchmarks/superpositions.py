@@ -2,13 +2,14 @@
 
     pip install ".[benchmarks,libraries]" && python benchmarks/superpositions.py [SECONDS]
 
-Each cell is one shot in a process of its own, with 8 GB of address space and SECONDS (by default
-300) to finish. All get the same plain gates. Only the simulation is timed: the circuit is built,
+Each cell is one shot in a process of its own, with 16 GB of address space and SECONDS (by default
+150) to finish. All get the same plain gates. Only the simulation is timed: the circuit is built,
 translated and compiled before, but `Simulator` reads Cirq's operations within its time.
 """
 
 from __future__ import annotations
 
+import functools
 import importlib.util
 import json
 import math
@@ -17,8 +18,11 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import cirq
+import psutil
+import sympy
 from common import print_header, print_row
 
 import cirq_arith as ca
@@ -26,7 +30,7 @@ import cirq_arith as ca
 sys.path.append(str(Path(__file__).parents[1] / "examples"))
 from shor_factoring import order_finding
 
-_ADDRESS_SPACE = 8 * 2**30
+_ADDRESS_SPACE = 16 * 2**30
 
 
 def plain(circuit: cirq.Circuit) -> cirq.Circuit:
@@ -50,22 +54,21 @@ def grover(number: int = 211 * 223) -> cirq.Circuit:
     return cirq.Circuit(spread) + turn * turns + cirq.Circuit(x.measure(), y.measure())
 
 
-def sums(branches: int) -> cirq.Circuit:
-    """Order finding's work on a chosen number of branches: sums, and Hadamards that interfere."""
-    x, total = ca.Register("x", 24), ca.Register("total", 32)
-    eighths = round(8 * math.log2(branches))
-    spread = [cirq.H.on_each(x[: eighths // 8])]
-    add = ca.Add(total, x, method="cuccaro")
-    return plain(cirq.Circuit(spread, [add] * 50, [add**-1] * 50, spread, x.measure()))
-
-
 ROWS = {
     "order finding modulo 64,507": lambda: plain(shor(64_507)),
     "order finding modulo 1,001,677": lambda: plain(shor(1_001_677)),
     "Grover's search on two 8-bit registers": grover,
 }
-ALONE = {
-    "modulo 4,007 x 4,139, by meaning": lambda: shor(4007 * 4139),
+# Pairs of moduli of one width, in which the order of 2 differs tenfold.
+# The last is the product of the safe primes 4,007 and 4,139.
+GROWTH = {
+    "gate by gate": (lambda modulus: plain(shor(modulus)), 998_401, 1_001_677),
+    "by meaning": (shor, 16_586_551, 16_584_973),
+}
+CIRCUITS = ROWS | {
+    f"{name} {modulus}": functools.partial(made, modulus)
+    for name, (made, *moduli) in GROWTH.items()
+    for modulus in moduli
 }
 
 
@@ -174,45 +177,55 @@ SIMULATORS = {"cirq_arith": in_simulator, "qdk": in_qsharp, "qrisp": in_qrisp, "
 def measure(row: str, simulator: str) -> None:
     """One cell, in this process. The first line says that the clock has started."""
     resource.setrlimit(resource.RLIMIT_AS, (_ADDRESS_SPACE, _ADDRESS_SPACE))
-    circuit = (ROWS | ALONE)[row]() if not row.isdigit() else plain(shor(int(row)))
+    circuit = CIRCUITS[row]()
     run = SIMULATORS[simulator](circuit)
-    print("\nready", len(circuit.all_qubits()), sum(map(len, circuit)), _peak(), flush=True)
-    start = time.perf_counter()
+    print("\nready", len(circuit.all_qubits()), sum(map(len, circuit)), flush=True)
+    before, start = psutil.Process().memory_info().rss / 2**30, time.perf_counter()
     run()
-    print("\n" + json.dumps([time.perf_counter() - start, _peak()]))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    print("\n" + json.dumps([time.perf_counter() - start, peak, peak - before]))
 
 
-def _peak() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+class Cell(NamedTuple):
+    """A time-out counts as its seconds. `added` is the memory that the run itself took."""
+
+    text: str
+    size: list[int]
+    seconds: float | None = None
+    added: float | None = None
 
 
-def cell(row: str, simulator: str, patience: float) -> tuple[str, float | None, list[str]]:
-    """The text of a cell, its seconds or their lower bound, and the size of its circuit."""
+def cell(row: str, simulator: str, patience: float) -> Cell:
     command = [sys.executable, __file__, row, simulator]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
-        lines = (line.decode().split() for line in process.stdout)
-        size = next((words[1:] for words in lines if words[:1] == ["ready"]), [])
+        lines = (line.split() for line in process.stdout)
+        size = next((list(map(int, words[1:])) for words in lines if words[:1] == [b"ready"]), [])
         try:
             printed = process.communicate(timeout=patience)[0]
         except subprocess.TimeoutExpired:
             process.kill()
-            return f"over {patience:.0f} s", patience, size
+            return Cell(f"over {patience:.0f} s", size, patience)
     if process.returncode:
-        return "fails", None, size
-    seconds, peak = json.loads(printed.splitlines()[-1])
-    return f"{seconds:.2f} s, {peak:.2f} GB", seconds, size
+        return Cell("fails", size)
+    seconds, peak, added = json.loads(printed.splitlines()[-1])
+    return Cell(f"{seconds:.2f} s, {peak:.2f} GB", size, seconds, added)
 
 
-def main(patience: float = 300) -> None:
+def main(patience: float = 150) -> None:
     peers = [name for name in SIMULATORS if importlib.util.find_spec(name)]
-    print_header("Gate by gate", "Qubits", "Gates", *peers, "Q# over ours")
+    print_header("Gate by gate", "Qubits", "Gates", *peers, "Q#'s time over ours")
     for row in ROWS:
         cells = {name: cell(row, name, patience) for name in peers}
-        (_, ours, (qubits, gates, _)), theirs = cells["cirq_arith"], cells.get("qdk", [0, 0])[1]
-        ratio = f"{'over ' * (theirs == patience)}{theirs / ours:.1f}" if theirs else ""
-        print_row(row, qubits, f"{int(gates):,}", *(text for text, *_ in cells.values()), ratio)
-    for row in ALONE:
-        print(f"\nOrder finding {row}: {cell(row, 'cirq_arith', patience)[0]}")
+        ours, theirs = cells["cirq_arith"], cells.get("qdk", Cell("", [])).seconds
+        ratio = f"{'over ' * (theirs == patience)}{theirs / ours.seconds:.1f}" if theirs else ""
+        print_row(row, *(f"{n:,}" for n in ours.size), *(x.text for x in cells.values()), ratio)
+    print()
+    print_header("Order finding", "Modulus", "Order", "Time, peak", "Time ratio", "Memory ratio")
+    for name, (_, *moduli) in GROWTH.items():
+        small, large = cells = [cell(f"{name} {n}", "cirq_arith", 600) for n in moduli]
+        ratios = f"{large.seconds / small.seconds:.1f}", f"{large.added / small.added:.1f}"
+        for modulus, own, more in zip(moduli, cells, [("", ""), ratios]):
+            print_row(name, f"{modulus:,}", f"{sympy.n_order(2, modulus):,}", own.text, *more)
 
 
 if __name__ == "__main__":
