@@ -3,7 +3,7 @@
     pip install ".[benchmarks,libraries]" && python benchmarks/superpositions.py [SECONDS]
 
 Each cell is one shot in a process of its own, with 16 GB of address space and SECONDS (by default
-150) to finish. All get the same plain gates. Only the simulation is timed: the circuit is built,
+120) to finish. All get the same plain gates. Only the simulation is timed: the circuit is built,
 translated and compiled before, but `Simulator` reads Cirq's operations within its time.
 """
 
@@ -114,60 +114,67 @@ def qsharp_program(circuit: cirq.Circuit, size: int = 500) -> str:
 
 
 def _statement(gate: cirq.Gate, qubits: list[str]) -> str:
-    names = {cirq.X: "X", cirq.H: "H", cirq.CNOT: "CNOT", cirq.TOFFOLI: "CCNOT", cirq.SWAP: "SWAP"}
-    if name := (names | {cirq.ResetChannel(): "Reset", cirq.Z: "Z", cirq.CZ: "CZ"}).get(gate):
-        return f"{name}({', '.join(qubits)});"
     if isinstance(gate, cirq.ZPowGate):
         return f"R1({math.pi * gate.exponent:.17e}, {qubits[0]});"
-    name = {cirq.X: "X", cirq.Z: "Z", cirq.CCZ: "Z"}[getattr(gate, "sub_gate", gate)]
-    return f"Controlled {name}([{', '.join(qubits[:-1])}], {qubits[-1]});"
+    names = {
+        cirq.X: "X",
+        cirq.H: "H",
+        cirq.CNOT: "CNOT",
+        cirq.TOFFOLI: "CCNOT",
+        cirq.SWAP: "SWAP",
+        cirq.ResetChannel(): "Reset",
+    }
+    return f"{names[gate]}({', '.join(qubits)});"
 
 
-def as_qiskit(circuit: cirq.Circuit):
-    import qiskit
-
+def written(circuit: cirq.Circuit, kind: type, phase_if):
+    """As a `QuantumCircuit` of Qiskit's or Qrisp's, which differ only in their feedback."""
     wire = {qubit: i for i, qubit in enumerate(sorted(circuit.all_qubits()))}
     bits = sum(len(op.qubits) for op in circuit.all_operations() if cirq.is_measurement(op))
-    result, places = qiskit.QuantumCircuit(len(wire), bits), {}
+    result, first_bit, measured = kind(len(wire), bits), {}, 0
+    names = {
+        cirq.H: "h",
+        cirq.X: "x",
+        cirq.CNOT: "cx",
+        cirq.TOFFOLI: "ccx",
+        cirq.SWAP: "swap",
+        cirq.ResetChannel(): "reset",
+    }
     for op in circuit.all_operations():
         gate, wires = op.without_classical_controls().gate, [wire[qubit] for qubit in op.qubits]
         if cirq.is_measurement(op):
-            start = sum(map(len, places.values()))
-            places[gate.key] = range(start, start + len(wires))
-            result.measure(wires, places[gate.key])
+            first_bit[gate.key], measured = measured, measured + len(wires)
+            result.measure(wires, list(range(first_bit[gate.key], measured)))
         elif op.classical_controls:
             (key,) = op.classical_controls
-            with result.if_test((result.clbits[places[str(key)][0]], 1)):
-                result.p(math.pi * gate.exponent, wires[0])
-        elif name := {cirq.H: "h", cirq.SWAP: "swap", cirq.ResetChannel(): "reset"}.get(gate):
-            getattr(result, name)(*wires)
+            phase_if(result, math.pi * gate.exponent, wires[0], first_bit[str(key)])
         else:
-            is_phase = cirq.unitary(getattr(gate, "sub_gate", gate))[-1, -1] == -1
-            name = "c" * (len(wires) - 1) + ("z" if is_phase else "x")
-            getattr(result, name)(*wires)
+            getattr(result, names[gate])(*wires)
     return result
 
 
 def in_aer(circuit: cirq.Circuit):
     """Its matrix product states, since no other method of Aer's holds these widths."""
+    import qiskit
     from qiskit_aer import AerSimulator
 
-    translated, aer = as_qiskit(circuit), AerSimulator(method="matrix_product_state")
+    def phase_if(own, angle: float, wire: int, bit: int) -> None:
+        with own.if_test((own.clbits[bit], 1)):
+            own.p(angle, wire)
 
-    def run() -> None:
-        aer.run(translated, shots=1).result().get_counts()
-
-    return run
+    translated = written(circuit, qiskit.QuantumCircuit, phase_if)
+    aer = AerSimulator(method="matrix_product_state")
+    return lambda: aer.run(translated, shots=1).result().get_counts()
 
 
 def in_qrisp(circuit: cirq.Circuit):
     import qrisp
 
-    warm = qrisp.QuantumCircuit(1, 1)
-    warm.h(0)
-    warm.measure(0, 0)
-    warm.run(shots=1)  # which compiles its kernels
-    translated = qrisp.QuantumCircuit.from_qiskit(as_qiskit(circuit))
+    def phase_if(own, angle: float, wire: int, bit: int) -> None:
+        own.append(qrisp.PGate(angle).c_if(), [own.qubits[wire]], [own.clbits[bit]])
+
+    written(plain(shor(15)), qrisp.QuantumCircuit, phase_if).run(shots=1)  # compiles its kernels
+    translated = written(circuit, qrisp.QuantumCircuit, phase_if)
     return lambda: translated.run(shots=1)
 
 
@@ -211,7 +218,7 @@ def cell(row: str, simulator: str, patience: float) -> Cell:
     return Cell(f"{seconds:.2f} s, {peak:.2f} GB", size, seconds, added)
 
 
-def main(patience: float = 150) -> None:
+def main(patience: float = 120) -> None:
     peers = [name for name in SIMULATORS if importlib.util.find_spec(name)]
     print_header("Gate by gate", "Qubits", "Gates", *peers, "Q#'s time over ours")
     for row in ROWS:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import abc
+import functools
 import itertools
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple, TypeAlias
@@ -61,9 +62,10 @@ def slot_text(slot: Slot, name: str) -> str:
     return text if len(text) <= 24 else f"{text[:10]}...{text[-10:]}"
 
 
+@functools.lru_cache(maxsize=2**14)  # long circuits repeat a few thousand of these
 def flip(target: cirq.Qid, *controls: cirq.Qid) -> cirq.Operation:
     """X, CNOT, Toffoli and so on, by the number of controls."""
-    if len(controls) in (1, 2):  # several times as quick, for circuits of millions of gates
+    if len(controls) in (1, 2):  # several times as quick
         return cirq.GateOperation((cirq.CNOT, cirq.TOFFOLI)[len(controls) - 1], (*controls, target))
     return cirq.X(target).controlled_by(*controls)
 

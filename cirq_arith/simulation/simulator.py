@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -100,6 +101,14 @@ class Simulator(cirq.SimulatesSamples):
         with _reported():
             return _by_meaning_if_clean(final)
 
+    def run_sweep_iter(
+        self, program: Any, params: cirq.Sweepable, repetitions: int = 1
+    ) -> Iterator[cirq.Result]:
+        """As Cirq's, but it also takes bare operations, such as those that `primitives` gives."""
+        if not isinstance(program, cirq.AbstractCircuit):
+            program = cirq.Circuit(listed_operations(program))
+        return super().run_sweep_iter(program, params, repetitions)
+
     def _run(
         self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
     ) -> dict[str, np.ndarray]:
@@ -109,7 +118,8 @@ class Simulator(cirq.SimulatesSamples):
             circuit = cirq.resolve_parameters(circuit, param_resolver)
 
         def noiseless(by_meaning: bool) -> dict[str, np.ndarray]:
-            script = read(circuit.all_operations(), by_meaning=by_meaning)
+            operations = itertools.chain.from_iterable([moment.operations for moment in circuit])
+            script = read(operations, by_meaning=by_meaning)
             return self._sample(circuit, script, repetitions)
 
         with _reported():

@@ -92,6 +92,13 @@ def test_a_superposed_sum_on_two_hundred_qubits(plain, method):
     assert ca.Simulator().amplitudes(circuit, a, b) == pytest.approx(expected)
 
 
+def test_gates_that_cirq_makes_on_demand_are_not_confused():
+    p, q = cirq.LineQubit.range(2)
+    turns = [cirq.ControlledOperation([p], cirq.Z(q) ** (k / 100)) for k in range(10)]
+    found = ca.Simulator().amplitudes([cirq.X.on_each(p, q), turns], [p, q])
+    assert found == pytest.approx({(3,): 1j**0.9})
+
+
 def test_wide_operations_by_meaning_agree_with_integers():
     a, b, q, e = registers("u80 u80 u80 u70")
     x, y, modulus = 3**50, 5**20, 2**80 - 65
@@ -144,7 +151,7 @@ def test_a_broken_promise_is_refused_and_dirty_work_runs_gate_by_gate():
     ("modulus", "order", "made"),
     [
         (64_507, 400, lambda n: order_finding(2, n)),
-        (253, 110, lambda n: cirq.Circuit(ca.primitives(order_finding(2, n, method="cuccaro")))),
+        (253, 110, lambda n: ca.primitives(order_finding(2, n, method="cuccaro"))),
         (21, 6, lambda n: cirq.Circuit(ca.primitives(order_finding(2, n, method="fourier")))),
     ],
 )

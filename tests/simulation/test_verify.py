@@ -88,7 +88,23 @@ def test_any_lost_gate_is_found(method):
 )
 def test_a_fault_is_named(before, message):
     with pytest.raises(AssertionError, match=message):
-        ca.verify([before, RIPPLE], ADD, seed=0)
+        ca.verify(ca.primitives([before, RIPPLE]), ADD, seed=0)
+
+
+def test_a_lost_rotation_that_spreads_the_state_over_billions_of_branches():
+    a, b = registers("u32 u32")
+    op = ca.ModAdd(a, b, modulus=2**32 - 5, method="fourier")
+    gates = list(ca.primitives(op))
+    with pytest.raises(AssertionError, match="found something else with chance"):
+        ca.verify(gates[:700] + gates[701:], op, seed=0)
+
+
+def test_a_right_circuit_may_pass_through_a_wide_superposition():
+    a, spare = registers("u3 u15")
+    turns, copies = (cirq.Y**0.2).on_each(spare), [cirq.CNOT(qubit, SPARE) for qubit in spare]
+    ca.verify([turns, copies, ca.Add(a, 1), copies, cirq.inverse(turns)], ca.Add(a, 1))
+    with pytest.raises(AssertionError, match="acts on none of the meaning's qubits"):
+        ca.verify(copies, ca.Add(a, 1))
 
 
 @pytest.mark.parametrize("length", [33, 47, 63])

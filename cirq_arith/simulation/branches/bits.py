@@ -69,11 +69,13 @@ class Bits:
         # Python's integers take a tenth of the time that NumPy needs to start.
         if as_integers := len(flips) > 2 * len(rows) and self.count <= _INTEGER_BRANCHES:
             ones, *rows = (int.from_bytes(row.tobytes(), "little") for row in (ones, *rows))
-        for (wires,) in flips:
-            if len(wires) == 2:
+        for wires in map(operator.itemgetter(0), flips):
+            if (size := len(wires)) == 2:
                 rows[wires[1]] ^= rows[wires[0]]
-            elif len(wires) == 3:
+            elif size == 3:
                 rows[wires[2]] ^= rows[wires[0]] & rows[wires[1]]
+            elif size == 1:
+                rows[wires[0]] ^= ones
             else:
                 rows[wires[-1]] ^= functools.reduce(
                     operator.and_, [rows[w] for w in wires[:-1]], ones

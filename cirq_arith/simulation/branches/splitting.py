@@ -81,7 +81,11 @@ def kept(state: Branches, amplitudes: np.ndarray) -> np.ndarray:
     """The places of the amplitudes that are not negligible, and at least one."""
     if state.may_gamble and len(amplitudes) > _CALM * len(state.shots):
         _gamble(state, amplitudes)
-    is_kept = squared(amplitudes) > state.negligible
+    chances, least = squared(amplitudes), state.negligible
+    if state.most and np.count_nonzero(chances > least) > state.most:
+        least = np.partition(chances, -state.most // 2)[-state.most // 2]
+        state.cut += float(np.sqrt(chances.sum(where=chances <= least)))
+    is_kept = chances > least
     is_kept[0] |= not is_kept.any()
     return np.flatnonzero(is_kept)
 

@@ -41,6 +41,8 @@ class Branches:
         negligible: The chance below which a branch is dropped.
         may_gamble: Whether small branches may be dropped by lot, which keeps amplitudes unbiased.
         has_gambled: Whether any was.
+        most: If given, only so many of the largest branches are kept.
+        cut: The sum of the norms that were dropped for that.
         reference: Wires that no gate acts on, and that tell most branches apart.
         pairs: How many pairs of branches were last found to have the same bits.
     """
@@ -59,6 +61,8 @@ class Branches:
         self.are_orthogonal = self.are_distinct = True
         self.negligible, self.pairs, self.reference = NEGLIGIBLE, 0, list[int]()
         self.may_gamble = self.has_gambled = False
+        self.most: int | None = None
+        self.cut = 0.0
         self._amplitudes = np.ones(bits.count, complex)
         # What the amplitudes are owed: a packed row of signs, angles, and an angle for all.
         self._signs: np.ndarray | None = None

@@ -81,8 +81,8 @@ class Turned:
     def vector(self, branches: slice | np.ndarray = _ALL) -> np.ndarray:
         """The amplitudes in some branches. They must not be written to."""
         columns = branches if self.rows is None else self.rows[branches]
-        is_slice = isinstance(columns, slice)
-        vector = self._vector[:, columns] if is_slice else self._vector.take(columns, axis=1)
+        stored = self._vector
+        vector = stored[:, columns] if isinstance(columns, slice) else stored.take(columns, axis=1)
         if self.owed is None:
             return vector
         factors = phases(self.owed[columns] if np.ndim(self.owed) else self.owed)

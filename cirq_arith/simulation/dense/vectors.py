@@ -24,9 +24,11 @@ from cirq_arith.simulation.instructions.kinds import (
     Turn,
     Wires,
 )
+from cirq_arith.simulation.limits import TooLargeError, available_memory
 
 BYTES_PER_AMPLITUDE = 48  # with the copies that a gate makes
 _LEAST_ROW = 16
+_UNCHECKED_BYTES = 2**26
 
 
 class VectorEngine:
@@ -156,6 +158,11 @@ class VectorEngine:
         """Measures a wire, and gives the bit of each group, of which there may then be more."""
         parents, bits, shots, factors = forked(self.shots, self._chances([wire]), self._rng)
         if len(parents) > len(self.shots):
+            if self.size > _UNCHECKED_BYTES and 4 * self.size > available_memory():
+                raise TooLargeError(
+                    f"the shots would part into copies of a state of {self.size / 2**30:.1f} GiB, "
+                    "which the free memory does not hold, unless they are run one at a time"
+                )
             self._tensor = self._tensor.take(parents, axis=-1)
         for bit in (0, 1):
             self._tensor[_where((wire,), bit)] *= factors * (bits == bit)

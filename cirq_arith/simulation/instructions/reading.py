@@ -138,7 +138,7 @@ class _Reader:
         self._by_meaning, self._averaged, self._manager = by_meaning, averaged, work_manager()
         self._rows: dict[cirq.MeasurementKey, list[range]] = {}
         self._confused: set[cirq.MeasurementKey] = set()
-        self._seen: dict[tuple[int, ...], Gate] = {}
+        self._seen: dict[int, Gate] = {}
         self._kept: list[cirq.Operation] = []  # so that no id in those keys is used again
         # Each gate's instructions, by its id or its value. The gate is kept, and so is its id.
         self._known: dict[object, tuple[cirq.Gate, list[Gate | Noise] | None]] = {}
@@ -148,22 +148,33 @@ class _Reader:
     ) -> None:
         """Adds operations, which may be the parts of a `whole` one."""
         instructions, sources = self.script.instructions, self.script.sources
-        seen, kept = self._seen, self._kept
+        seen = self._seen
         for op in operations:
-            # Hashing Cirq's objects would take most of the time, so those seen before go by id.
-            gate, qubits = op.gate, op.qubits
-            key = (id(gate), *map(id, qubits))
-            if (plain := seen.get(key)) is None:
-                wires = tuple(map(self._wire, qubits))
-                if (plain := _plain(gate, wires)) is None:
-                    self._add_other(op, wires, op if whole is None else whole)
-                    sources += [op if whole is None else whole] * (len(instructions) - len(sources))
-                    continue
-                if len(kept) < _MOST_SEEN:
-                    seen[key] = plain
-                    kept.append(op)
-            instructions.append(plain)
-            sources.append(op if whole is None else whole)
+            source = op if whole is None else whole
+            if (plain := seen.get(id(op))) is None and (plain := self._plain(op)) is None:
+                self._add_other(op, tuple(map(self._wire, op.qubits)), source)
+                sources += [source] * (len(instructions) - len(sources))
+            else:
+                instructions.append(plain)
+                sources.append(source)
+
+    def _plain(self, op: cirq.Operation) -> Gate | None:
+        """The instruction of a flip or a phase, which is remembered by the id of its operation."""
+        gate: Any = op.gate
+        if type(gate) in _FLIPS and gate.exponent == 1 and not gate.global_shift:
+            plain: Gate = Flip(tuple(map(self._wire, op.qubits)))
+        elif (
+            type(gate) in _PHASES and type(gate.exponent) in (int, float) and not gate.global_shift
+        ):
+            plain = Phase(tuple(map(self._wire, op.qubits)), math.pi * gate.exponent)
+        else:
+            return None
+        if len(self._kept) == _MOST_SEEN:
+            self._seen.clear()
+            self._kept.clear()
+        self._seen[id(op)] = plain
+        self._kept.append(op)
+        return plain
 
     def _add_other(self, op: cirq.Operation, wires: Wires, whole: cirq.Operation) -> None:
         gate, instructions = op.gate, self.script.instructions
@@ -251,15 +262,6 @@ class _Reader:
         start = len(instructions)
         self.add([op.without_classical_controls()], whole)
         instructions[start:] = [_conditional(x, tests) for x in instructions[start:]]
-
-
-def _plain(gate: Any, wires: Wires) -> Gate | None:
-    kind = type(gate)
-    if kind in _FLIPS and gate.exponent == 1 and not gate.global_shift:
-        return Flip(wires)
-    if kind in _PHASES and type(gate.exponent) in (int, float) and not gate.global_shift:
-        return Phase(wires, math.pi * gate.exponent)
-    return None
 
 
 def _conditional(instruction: Instruction, tests: list[Test]) -> If:

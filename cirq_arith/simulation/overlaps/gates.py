@@ -90,8 +90,12 @@ class GateOverlaps:
             self.is_exact &= not engine.state.has_gambled
         return np.concatenate(found)
 
-    def superposed(self, inputs: np.ndarray, outputs: np.ndarray, shots: int) -> np.ndarray:
+    def superposed(
+        self, inputs: np.ndarray, outputs: np.ndarray, shots: int, most: int
+    ) -> tuple[np.ndarray, float]:
         """A row of overlaps for each way that the measurements come out in some shots.
+
+        Only the `most` largest branches are followed, and the second result is their `cut`.
 
         The inputs run as one state, as if entangled with a reference that holds their number. So a
         measurement gives all the same result, and may not tell them apart.
@@ -103,13 +107,14 @@ class GateOverlaps:
             Bits(packed(rows), count), np.array([shots]), self._rng, np.zeros(count, np.int32)
         )
         state.reference = list(range(self.width, len(rows) // 2))
-        state.negligible = 1e-16
+        state.negligible, state.most = 1e-16, most
 
         def place(own: Branches) -> np.ndarray:
             return own.group * count + own.bits.numbers(own.reference, np.dtype(int))
 
-        found = []
+        found, cut = [], 0.0
         for done in self._run.finished([Job(_AimedEngine(state, self._run.lookahead))], shots):
             engine = cast(_AimedEngine, done.engine)
             found.append(engine.overlaps(self.width, place, len(engine.shots) * count))
-        return np.concatenate(found).reshape(-1, count)
+            cut = max(cut, engine.state.cut)
+        return np.concatenate(found).reshape(-1, count), cut

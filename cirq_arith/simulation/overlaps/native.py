@@ -41,29 +41,32 @@ class NativeOverlaps:
         self, inputs: np.ndarray, outputs: np.ndarray, struck: dict[int, Struck]
     ) -> np.ndarray:
         """An unbiased estimate of each input's overlap, under the errors that strike it."""
-        return self._overlaps(inputs, outputs, struck, may_gamble=True)
+        return self._overlaps(inputs, outputs, struck, None)[0]
 
-    def superposed(self, inputs: np.ndarray, outputs: np.ndarray, shots: int) -> np.ndarray:
-        """One row of exact overlaps, with no errors. Nothing is measured, so shots agree."""
-        return self._overlaps(inputs, outputs, {}, may_gamble=False)[None]
+    def superposed(
+        self, inputs: np.ndarray, outputs: np.ndarray, shots: int, most: int
+    ) -> tuple[np.ndarray, float]:
+        """One row of overlaps, with no errors. Nothing is measured, so shots agree."""
+        found, cut = self._overlaps(inputs, outputs, {}, most)
+        return found[None], cut
 
     def _overlaps(
-        self, inputs: np.ndarray, outputs: np.ndarray, struck: dict[int, Struck], may_gamble: bool
-    ) -> np.ndarray:
+        self, inputs: np.ndarray, outputs: np.ndarray, struck: dict[int, Struck], most: int | None
+    ) -> tuple[np.ndarray, float]:
         count = len(inputs)
         *_, (_, final) = self._with_errors(count, struck)
         wanted = outputs.T ^ final.x
         state = FramedState(
             self._strings, inputs, np.ones(count, int), self._rng, keeps_phases=True
         )
-        state.branches.may_gamble = may_gamble
+        state.branches.most, state.branches.may_gamble = most, most is None
         with working(Work("Simulating", len(self._strings), "gate")) as work:
             for event, errors in self._with_errors(count, struck):
                 if isinstance(event, Rotation):
                     state.rotate(work.done, event.angle, errors.reverses(event))
                 else:
                     state.project(work.done, wanted[event.wire])
-                if may_gamble:
+                if most is None:
                     splitting.thin_out(state.branches, is_struck=self.strikes.spared < 1)
                 work.done += 1
         for wire, ones in enumerate(wanted):
@@ -71,7 +74,8 @@ class NativeOverlaps:
         assert not state.branches.turned
         self.is_exact &= not state.branches.has_gambled
         signs = np.where(np.logical_xor.reduce(final.z & outputs.T), -1, 1)
-        return signs * measuring.totals(state.branches, state.branches.group, count)
+        found = measuring.totals(state.branches, state.branches.group, count)
+        return signs * found, state.branches.cut
 
     def _with_errors(
         self, count: int, struck: dict[int, Struck]

@@ -44,7 +44,7 @@ _FULL = 16  # a vector is quicker once it has no more than so many entries for e
 _MOST_DENSE_WIRES = 30
 _MOST_DENSE_EXACT_WIRES = 16  # an exact operation takes a vector longer than it does branches
 _LEAST_NORM = 0.01
-_FLIPS_AT_ONCE = 2**11
+_FLIPS_AT_ONCE = 2**13
 
 
 @dataclasses.dataclass

@@ -35,6 +35,7 @@ class Subject:
         starts: The wire on which each of the meaning's qubits starts.
         ends: That on which it ends.
         shots: How often to run it.
+        is_elsewhere: Whether all its gates are on work qubits.
     """
 
     overlaps: Overlaps
@@ -43,6 +44,7 @@ class Subject:
     starts: Sequence[int]
     ends: Sequence[int]
     shots: int = 1
+    is_elsewhere: bool = False
 
     def spread(self, rows: np.ndarray, wires: Sequence[int]) -> np.ndarray:
         """Rows of the meaning's bits on some wires, with 0 on the work qubits."""
@@ -55,7 +57,8 @@ def subject_of(circuit: Operations, own: Sequence[cirq.Qid], rng: np.random.Gene
     """A circuit or a `CompiledCircuit`, whose meaning has the qubits `own`."""
     if hasattr(circuit, "final_layout"):
         return _compiled(circuit, own, rng)
-    script = read(listed_operations(circuit), first=own)
+    operations = listed_operations(circuit)
+    script = read(operations, first=own)
     for index, instruction in enumerate(script.instructions):
         if isinstance(getattr(instruction, "then", instruction), Noise):
             raise ValueError(
@@ -65,12 +68,15 @@ def subject_of(circuit: Operations, own: Sequence[cirq.Qid], rng: np.random.Gene
 
     def sample(row: np.ndarray, shots: int) -> np.ndarray:
         measurement = cirq.measure(*script.qubits, key="_verified")
-        measured = read([*listed_operations(circuit), measurement], first=script.qubits)
+        measured = read([*operations, measurement], first=script.qubits)
         return Run(measured, rng).sample(shots, row[None]).bits[-len(row) :].T
 
     is_measured = any(isinstance(instruction, Measure) for instruction in script.instructions)
     wires, shots = range(len(own)), _SHOTS_IF_MEASURED if is_measured else 1
-    return Subject(GateOverlaps(script, rng), sample, script.qubits, wires, wires, shots)
+    is_elsewhere = all(min(x.wires, default=len(own)) >= len(own) for x in script.instructions)
+    return Subject(
+        GateOverlaps(script, rng), sample, script.qubits, wires, wires, shots, is_elsewhere
+    )
 
 
 def _compiled(compiled: Any, own: Sequence[cirq.Qid], rng: np.random.Generator) -> Subject:

@@ -23,6 +23,7 @@ TOLERANCE = 1e-6  # of a phase, in radians
 _LOST_CHANCE = 1e-9
 _MAX_CELLS = 2**28  # samples times qubits
 _FIRST_INPUTS = 10
+_FIRST_BRANCHES = 2**14
 _BATCH_CELLS = 2**21
 _SHOTS_FOR_A_FAULT = 200
 
@@ -74,14 +75,16 @@ def verify(
                 "one at a time."
             )
         try:
-            fault = _Trial(subject_of(circuit, expected.qubits, rng), expected, cases).fault()
+            subject = subject_of(circuit, expected.qubits, rng)
+            fault = _Trial(subject, expected, cases).fault()
         except TooLargeError as error:
             raise TooLargeError(
                 f"{error} A circuit that keeps basis states apart seldom does that, so look for a "
                 "lost gate before that place, or verify narrower registers."
             ) from None
     if fault:
-        raise AssertionError(fault)
+        hint = " The circuit acts on none of the meaning's qubits. Give both the same registers."
+        raise AssertionError(fault + hint * subject.is_elsewhere)
 
 
 class _Trial:
@@ -98,25 +101,47 @@ class _Trial:
         with working(Work("Verifying", count if len(ends) > 2 else None, "input")) as work:
             for start, end in itertools.pairwise([1, *ends]):
                 work.done, batch = start, np.array([0, *range(start, end)])
-                ratios = self._ratios(batch)
-                sizes, errors = abs(ratios).min(axis=0), abs(ratios - ratios[:, :1]).max(axis=0)
-                if (short := 1 - sizes**2 > _LOST_CHANCE).any():
-                    return self._wrong_value(
-                        batch[np.argmax(short & (1 - sizes >= (1 - sizes.min()) / 2))]
-                    )
-                if errors.max() > TOLERANCE:
-                    worst = int(np.argmax(errors >= errors.max() / 2))
-                    own, first = ratios[abs(ratios[:, worst] - ratios[:, 0]).argmax(), [worst, 0]]
-                    return self._wrong_phase(batch[worst], own / first)
+                if fault := self._fault_in(batch):
+                    return fault
         return None
 
-    def _ratios(self, batch: np.ndarray) -> np.ndarray:
+    def _fault_in(self, batch: np.ndarray) -> str | None:
+        """Of the inputs that are at least half as wrong as the worst, the first is named.
+
+        A lost rotation can spread a state over billions of branches, so at first only the largest
+        are followed. Dropping parts whose norms add up to c costs a right circuit at most a chance
+        of 4 c^2, so a greater loss proves a fault.
+        """
+        most = _FIRST_BRANCHES + 4 * len(batch) * self._subject.shots
+        while True:
+            ratios, cut = self._ratios(batch, most)
+            lost = 1 - abs(ratios).min(axis=0) ** 2
+            if lost.max() > _LOST_CHANCE + 4 * cut**2:
+                place = np.argmax(lost >= (lost.max() + 4 * cut**2) / 2)
+                return (
+                    self._spread(batch[place], lost[place])
+                    if cut
+                    else self._wrong_value(batch[place])
+                )
+            if not cut:
+                break
+            most *= 8
+        errors = abs(ratios - ratios[:, :1])
+        if errors.max() > TOLERANCE:
+            place, way = np.argwhere(errors.max() / 2 <= errors.T)[0]
+            return self._wrong_phase(batch[place], ratios[way, place] / ratios[way, 0])
+        return None
+
+    def _ratios(self, batch: np.ndarray, most: int) -> tuple[np.ndarray, float]:
         """Each input's amplitude over the right one, for each way that measurements came out."""
-        rows = self._inputs[batch], self._outputs[batch]
-        return (
-            self._subject.overlaps.superposed(*rows, self._subject.shots)
-            / self._cases.factors[batch]
-        )
+        rows, subject = (self._inputs[batch], self._outputs[batch]), self._subject
+        overlaps, cut = subject.overlaps.superposed(*rows, subject.shots, most)
+        return overlaps / self._cases.factors[batch], cut
+
+    def _spread(self, case: int, lost: float) -> str:
+        start, right = self._text(self._cases.inputs[case]), self._text(self._cases.outputs[case])
+        found = f"something else with chance {lost:.2g}"
+        return f"On the input {start}, expected {right}, but found {found}."
 
     def _wrong_value(self, case: int) -> str:
         subject, right = self._subject, self._cases.outputs[case]
@@ -132,12 +157,12 @@ class _Trial:
                 return f"{start} {values[0]}, but found {values[1]}{often}."
             dirty = subject.qubits[int(np.argmax(found != self._outputs[case]))]
             return f"{start} the work qubit {dirty} to end in 0, but found 1{often}."
-        start = f"{start} {self._text(right)}"
-        if (lost := 1 - abs(self._ratios(np.array([case]))).min() ** 2) > _LOST_CHANCE:
-            return f"{start}, but found something else with chance {lost:.2g}."
+        alone = self._ratios(np.array([case]), most=2**62)[0]
+        if (lost := 1 - abs(alone).min() ** 2) > _LOST_CHANCE:
+            return self._spread(case, lost)
         return (
-            f"{start}, and found it. But a measurement or a reset tells this input from others, "
-            "which ruins their superposition."
+            f"{start} {self._text(right)}, and found it. But a measurement or a reset tells this "
+            "input from others, which ruins their superposition."
         )
 
     def _wrong_phase(self, case: int, ratio: complex) -> str:
@@ -151,14 +176,12 @@ class _Trial:
 
     def _text(self, bits: np.ndarray, shown: np.ndarray | None = None) -> str:
         """The values of all registers, or of those that have a bit which is `shown`."""
-        return (
-            ", ".join(
-                f"{name}={number_text(_value(bits[wires], form))}"
-                for name, wires, form in self._registers
-                if shown is None or shown[wires].any()
-            )
-            or "work qubits in 0"
-        )
+        values = [
+            f"{name}={number_text(_value(bits[wires], form))}"
+            for name, wires, form in self._registers
+            if shown is None or shown[wires].any()
+        ]
+        return ", ".join(values)
 
 
 def _registers(expected: Expected) -> list[tuple[str, list[int], NumberFormat]]:
@@ -167,9 +190,8 @@ def _registers(expected: Expected) -> list[tuple[str, list[int], NumberFormat]]:
     for step in expected.steps:
         for wires, form in zip(step.registers, step.meaning.formats):
             if left >= set(wires):
-                found.append(
-                    (_name([expected.qubits[wire] for wire in wires[::-1]]), wires[::-1], form)
-                )
+                name = _name([expected.qubits[wire] for wire in reversed(wires)])
+                found.append((name, wires[::-1], form))
                 left -= set(wires)
     lone = sorted(left - expected.lent)
     return found + [(str(expected.qubits[wire]), [wire], NumberFormat(1)) for wire in lone]
