@@ -30,13 +30,18 @@ def merge_measurements(
     Returns:
         The new circuit, the qubits that it measures, and the measurements that it stands for.
     """
-    first = next(i for i, moment in enumerate(circuit) if any(map(cirq.is_measurement, moment)))
-    ending = circuit[first:]
-    qubits = sorted(ending.all_qubits())
+    ending = [op for op in circuit.all_operations() if cirq.is_measurement(op)]
+    first = next(i for i, moment in enumerate(circuit) if cirq.is_measurement(moment))
+    # A circuit that is sent as it is may measure some qubits while others still have gates.
+    late = (
+        cirq.Moment(op for op in moment if not cirq.is_measurement(op))
+        for moment in circuit.moments[first:]
+    )
+    qubits = sorted({qubit for op in ending for qubit in op.qubits})
     column = {qubit: i for i, qubit in enumerate(qubits)}
     measurements = []
     widths: dict[str, int] = {}
-    for op in ending.all_operations():
+    for op in ending:
         gate = op.gate
         if not isinstance(gate, cirq.MeasurementGate) or gate.confusion_map:
             raise ValueError(
@@ -50,7 +55,9 @@ def merge_measurements(
             )
         inverted = [bool(flag) for flag in gate.full_invert_mask()]
         measurements.append(Measurement(gate.key, [column[q] for q in op.qubits], inverted))
-    merged = cirq.Circuit(*circuit.moments[:first], cirq.Moment(cirq.measure(*qubits, key=KEY)))
+    merged = cirq.Circuit(
+        *circuit.moments[:first], *filter(None, late), cirq.Moment(cirq.measure(*qubits, key=KEY))
+    )
     return merged, qubits, measurements
 
 

@@ -6,7 +6,7 @@ import argparse
 import json
 import sys
 
-from cirq_arith.cli.shared.jobs import add_timeout, print_result, timeout
+from cirq_arith.cli.shared.jobs import add_sharpen, add_timeout, print_result, timeout
 from cirq_arith.cli.shared.report import SUMMARIES
 
 
@@ -27,6 +27,7 @@ def register(commands: argparse._SubParsersAction) -> None:
         choices=("status", "result", "cancel"),
         help="only show the status, wait for the result, or cancel the job",
     )
+    add_sharpen(parser)
     add_timeout(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.set_defaults(handler=_handle)

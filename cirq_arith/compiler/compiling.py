@@ -17,6 +17,7 @@ from cirq_arith.compiler.blocks.reading import BlockCircuit
 from cirq_arith.compiler.blocks.recognition import best_reading
 from cirq_arith.compiler.blocks.toffoli import Gates
 from cirq_arith.compiler.cost import Cost, cost_of
+from cirq_arith.compiler.native.decoupling import with_decoupling
 from cirq_arith.compiler.native.entanglers import native_steps
 from cirq_arith.compiler.native.moments import packed
 from cirq_arith.compiler.native.origin import Origin
@@ -68,6 +69,7 @@ def compile_for(
     *,
     objective: str = "gates",
     checks: bool = False,
+    decouple: bool = False,
 ) -> CompiledCircuit:
     """Compiles a circuit to a device's native gates, with as few entanglers as can be found.
 
@@ -84,6 +86,8 @@ def compile_for(
             which may spend gates to save time.
         checks: Whether to add the measurement "checks", for `postselect`. It reads the work qubits
             and those that are loaded and only read, and is all 0 if they end as they began.
+        decouple: Whether waiting qubits get Cirq's dynamical decoupling, as Google advises. It
+            works against slow noise, which no model here has, so in simulation it can only cost.
 
     Raises:
         ValueError: If the circuit does not fit, has qudits, unresolved parameters or noise, or
@@ -98,7 +102,26 @@ def compile_for(
     logical = circuit if isinstance(circuit, cirq.AbstractCircuit) else cirq.Circuit(circuit)
     check_objective(objective)
     _check(logical)
-    return _compiled(logical, device, objective, checks, usable_qubits(device))
+    compiled = _compiled(logical, device, objective, checks, usable_qubits(device))
+    return decoupled(compiled) if decouple else compiled
+
+
+def decoupled(compiled: CompiledCircuit) -> CompiledCircuit:
+    """The same circuit with pulses on its waiting qubits. Its entanglers stay as they are."""
+    if compiled.target.entangler == "zz":
+        raise ValueError(
+            "Decoupling is for superconducting devices such as willow_pink, and "
+            f"{compiled.target.name} is not one. Leave it out."
+        )
+    moments = compiled.circuit.moments
+    end = next((i for i, moment in enumerate(moments) if cirq.is_measurement(moment)), len(moments))
+    read = sorted({qubit for moment in moments[end:] for qubit in moment.qubits})
+    gates, origin = with_decoupling(moments[:end], read), compiled.origin
+    is_current = origin is not None and origin.describes(compiled.circuit)
+    origin = dataclasses.replace(origin, moments=tuple(gates)) if origin and is_current else None
+    circuit = cirq.Circuit.from_moments(*gates, *moments[end:])
+    cost = cost_of(circuit, compiled.target)
+    return dataclasses.replace(compiled, circuit=circuit, cost=cost, origin=origin)
 
 
 def _compiled(

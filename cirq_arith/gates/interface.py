@@ -10,7 +10,7 @@
 | `constructions` | the ways to build a gate whose method is "auto" |
 | `changed_qubits` | which of a gate's qubits can change their value |
 | `lent_qubits` | which of them are work qubits that the caller gave |
-| `without_cutoffs` | the operations, with every cutoff taken away |
+| `with_cutoffs` | the operations, with every cutoff changed or taken away |
 
 `meaning.py` adds what an exact operation does to numbers.
 
@@ -196,13 +196,15 @@ def lent_qubits(op: cirq.Operation) -> Sequence[cirq.Qid]:
     return op.gate._split(op.qubits)[2] if isinstance(op.gate, RegisterGate) else ()
 
 
-def without_cutoffs(operations: cirq.OP_TREE) -> Iterator[cirq.Operation]:
-    """The operations, with each of the library's gates exact."""
+def with_cutoffs(operations: cirq.OP_TREE, cutoff: int | None) -> Iterator[cirq.Operation]:
+    """The operations, with one cutoff on each of the library's gates that takes any."""
 
-    def exact(gate: Any) -> Any:
+    def cut(gate: Any) -> Any:
         if isinstance(gate, RepeatedGate):
-            return attrs.evolve(gate, gate=exact(gate.gate))
-        return attrs.evolve(gate, cutoff=None) if getattr(gate, "cutoff", None) else gate
+            return attrs.evolve(gate, gate=cut(gate.gate))
+        return (
+            attrs.evolve(gate, cutoff=cutoff) if getattr(gate, "cutoff", cutoff) != cutoff else gate
+        )
 
     for op in whole_gates(operations):
-        yield exact(op.gate).on(*op.qubits) if is_ours(op.gate) else op
+        yield cut(op.gate).on(*op.qubits) if is_ours(op.gate) else op

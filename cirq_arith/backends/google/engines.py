@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
+import sys
 import warnings
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -21,13 +21,17 @@ if TYPE_CHECKING:
 
 @contextlib.contextmanager
 def plain_errors() -> Iterator[None]:
-    """Makes a `RuntimeError` of a failure to sign in to the engine or of a refusal by it."""
+    """Makes a `RuntimeError` of a failure to sign in to the engine or of a refusal by it.
+
+    What Google's client prints goes to standard error, since standard output may be JSON.
+    """
     from cirq_google.engine import EngineException
     from google.api_core.exceptions import GoogleAPIError
     from google.auth.exceptions import GoogleAuthError
 
     try:
-        yield
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
     except (EngineException, GoogleAPIError, GoogleAuthError) as error:
         raise RuntimeError(f"Google's engine could not be used: {error}") from error
 
@@ -67,8 +71,8 @@ class Connection:
         revision = Run(run) if run else Snapshot(snapshot) if snapshot else None
         # Local processors have no configs.
         get_config = getattr(self.processor, "get_config", None)
-        config = get_config(revision, name or "") if get_config else None
-        if config is None and (revision or name):
+        config = get_config and get_config(device_config_revision=revision, config_name=name or "")
+        if not config and (revision or name):
             choices = {"run": run, "snapshot": snapshot, "config": name}
             chosen = " and ".join(f"{kind} {value!r}" for kind, value in choices.items() if value)
             raise ValueError(
@@ -83,13 +87,16 @@ class Connection:
 
     def calibrated_target(self, usual: Target) -> Target | None:
         """The processor by its own calibration, within `usual` if that is cut down."""
+        config, where = self._config, ""
         with plain_errors():
-            calibration = (self._config and self._config.calibration) or (
-                self.processor.get_current_calibration()
-            )
+            # From cirq-google 1.8, only a config has a calibration.
+            current = getattr(self.processor, "get_current_calibration", lambda: None)
+            calibration = (config and config.calibration) or current()
+            if config:
+                where = f", config {config.config_name}, snapshot {config.snapshot_id}"
         if not calibration:
             return None
-        target = processors.calibrated_target(usual, self._id, self.device, calibration)
+        target = processors.calibrated_target(usual, self._id, self.device, calibration, where)
         if target is None:
             return None
         if missing := len(processors.graph_of(self.device)) - len(target.qubits):
@@ -98,9 +105,6 @@ class Connection:
                 "left out.",
                 stacklevel=3,
             )
-        if self._config:
-            config = f"config {self._config.config_name}, snapshot {self._config.snapshot_id}"
-            target = dataclasses.replace(target, source=f"{target.source}, {config}")
         return self._within(target, usual)
 
     def target(self, usual: Target) -> Target:

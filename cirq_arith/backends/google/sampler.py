@@ -11,6 +11,10 @@ from cirq_arith._progress import working
 from cirq_arith.backends import readout
 from cirq_arith.backends.google.engines import Connection, plain_errors, virtual_engine
 from cirq_arith.backends.sampler import Program, TargetSampler, Task
+from cirq_arith.compiler import CompiledCircuit
+from cirq_arith.compiler.compiling import decoupled
+from cirq_arith.compiler.cost import cost_of
+from cirq_arith.compiler.native.decoupling import in_one_spelling
 from cirq_arith.simulation.dense import sampling as dense
 from cirq_arith.targets import TargetLike
 
@@ -24,7 +28,8 @@ class GoogleSampler(TargetSampler):
     """Runs circuits on a processor of a Quantum Engine, compiled for that processor's own device.
 
     Each circuit is one job, and is first checked against the engine's limits on duration, moments
-    and program size. The Quantum Virtual Machine takes the same path as a real engine.
+    and program size. The Quantum Virtual Machine takes the same path as a real engine. A circuit
+    that is already valid for the device, and ends in its measurements, keeps its gates and moments.
 
     With your own engine, `target` becomes the processor's own qubits, couplers and calibration, or
     warns if it has none. A target that is cut down stays so, and one that holds a saved
@@ -42,6 +47,7 @@ class GoogleSampler(TargetSampler):
         progress: Whether a long run shows its progress on standard error.
         objective: As for `compile_for`.
         checks: As for `compile_for`.
+        decouple: As for `compile_for`, for the circuits that this sampler compiles.
 
     Attributes:
         processor: The engine's processor.
@@ -60,8 +66,10 @@ class GoogleSampler(TargetSampler):
         progress: bool = True,
         objective: str = "success",
         checks: bool = False,
+        decouple: bool = False,
     ) -> None:
         super().__init__(target, progress, objective, checks)
+        self._decouple = decouple
         own_processor = self.target.google_processor
         processor_id = processor_id or own_processor
         self._virtual = engine is None
@@ -76,6 +84,32 @@ class GoogleSampler(TargetSampler):
         self.processor = self._connection.processor
         if not self._virtual:
             self.target = self._connection.target(self.target)
+
+    def compile(self, program: Program) -> CompiledCircuit:
+        """The circuit as this back end would run it. Nothing is run or sent."""
+        circuit = program.circuit if isinstance(program, CompiledCircuit) else program
+        if not self._checks and (plain := self._as_native(circuit)):
+            self._check_width(len(plain.all_qubits()))
+            if isinstance(program, CompiledCircuit):
+                return program
+            unmoved, cost = {q: q for q in plain.all_qubits()}, cost_of(plain, self.target)
+            return CompiledCircuit(circuit.unfreeze(), unmoved, unmoved, self.target, cost)
+        compiled = super().compile(program)
+        return decoupled(compiled) if self._decouple and circuit is program else compiled
+
+    def _as_native(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit | None:
+        """The circuit in the target's spelling, if the device takes it as it is."""
+        if not (isinstance(circuit, cirq.AbstractCircuit) and circuit.has_measurements()):
+            return None
+        try:
+            self._connection.device.validate_circuit(circuit)
+            plain = cirq.Circuit.from_moments(
+                *in_one_spelling(readout.merge_measurements(circuit)[0])
+            )
+            self.target.validate(plain)
+        except ValueError:
+            return None
+        return plain if circuit.are_all_measurements_terminal() else None
 
     def preview(self, program: Program, repetitions: int = 1) -> dict[str, Any]:
         """The program that `run` would send, as JSON in Google's protocol. Nothing is sent."""
@@ -110,8 +144,10 @@ class GoogleSampler(TargetSampler):
             raise ValueError(f"Google's engine would refuse this: {error} {instead}") from None
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
+        circuits = [task.circuit for task in tasks]
+        if self._virtual:  # Google's noise model has no error for an X that is spelled as one
+            circuits = [cirq.Circuit.from_moments(*in_one_spelling(each)) for each in circuits]
         with plain_errors(), working("Running", show=self._progress, log=True):
-            runs = self._connection.sampler().run_batch(
-                [task.circuit for task in tasks], repetitions=[task.shots for task in tasks]
-            )
+            shots = [task.shots for task in tasks]
+            runs = self._connection.sampler().run_batch(circuits, repetitions=shots)
         return [task.result(run.measurements[readout.KEY]) for task, (run,) in zip(tasks, runs)]

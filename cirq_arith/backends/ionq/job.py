@@ -9,7 +9,7 @@ import re
 import sys
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import cirq
@@ -59,6 +59,7 @@ class IonQJob:
 
     Attributes:
         failure: IonQ's reason, once a request has found that the job failed or was cancelled.
+        aggregation: Whether the latest `result` of a debiased job was "voted" or the "average".
     """
 
     def __init__(
@@ -89,6 +90,7 @@ class IonQJob:
         self._given, self._record, self._service = job_id, record, service
         self._progress = progress
         self.failure: str | None = None
+        self.aggregation: str | None = None
         self._reply: dict[str, Any] = {}  # IonQ's latest description of the job
         self._reported = ("", -math.inf)
 
@@ -119,30 +121,45 @@ class IonQJob:
         """IonQ's word for the job, such as "submitted", "completed", "failed" or "canceled"."""
         return self._status(Patience(timeout))
 
-    def result(self, *, timeout: float = WAIT_SECONDS) -> cirq.Result:
+    def result(self, *, timeout: float = WAIT_SECONDS, sharpen: bool | None = None) -> cirq.Result:
         """Waits for the job, and returns its shots under the circuit's own keys.
 
         The result is saved in the job's record, so later calls need neither network nor key.
-        It warns if IonQ says that it ran other numbers of gates or shots than it was sent.
+        It warns if IonQ says that it ran other numbers of gates or shots than it was sent, or on
+        another back end.
+
+        Args:
+            timeout: Seconds to wait.
+            sharpen: Whether to give the vote among a debiased job's variants, and not their
+                average. By default, as the sampler that sent it said. The record keeps both.
 
         Raises:
+            ValueError: If `sharpen` is asked of a job that was not debiased.
             RuntimeError: If the job failed or was cancelled, with IonQ's reason.
             TimeoutError: If there is no result after `timeout` seconds.
         """
         patience = Patience(timeout)
+        voted = bool(self._record and self._record.sharpen) if sharpen is None else sharpen
         try:
+            if voted and self._record:
+                self._require_debiased(self._record)
             record = self._wait(patience)
             if not record.has_result:
                 self._fetch(record, patience)
+            if voted and not record.voted:
+                self._fetch_vote(record, patience)
         except KeyboardInterrupt:
             say(f"Stopped waiting, but the job goes on. {self._resume()}")
             raise
         try:
-            bits = outcomes.to_bits(record)
+            bits = outcomes.to_bits(record, voted)
         except ValueError as error:
             raise RuntimeError(
                 f"Job {self.id}: the result in {record.path} is unusable: {error}."
             ) from None
+        self.aggregation = (
+            "voted" if voted else "average" if record.debiased or record.voted else None
+        )
         for surprise in outcomes.surprises(record):
             warnings.warn(f"Job {self.id}: {surprise}", stacklevel=2)
         return readout.to_result(bits, record.measurements, cirq.ParamResolver(record.params))
@@ -193,24 +210,52 @@ class IonQJob:
         """Adds a completed job's outcome to its record. Results can lag behind the status."""
         for attempt in itertools.count():
             insist = attempt < _SHOT_RETRIES and patience.left > LONGEST_PAUSE
-            if outcome := self._download(record, patience, insist):
+            sources = outcomes.sources(self._reply, record)
+            if outcome := self._download(sources, record.qubits, patience, insist):
                 break
-            self._report("completed, and its result is not there yet", patience)
-            if not patience.pause():
-                raise TimeoutError(
-                    f"Job {self.id} has completed, but IonQ has no result for it after "
-                    f"{patience.seconds:g} s. {self._resume()}"
-                )
+            self._await_result(patience)
             self._wait(patience)
         if isinstance(outcome, list):
             record.states = outcome
         else:
             record.probabilities = outcome
         record.executed_gates = outcomes.gate_counts_in(self._reply)
+        if (backend := self._reply.get("backend")) != record.backend and records.is_job_id(backend):
+            record.ran_on = backend
         self._save(record)
 
+    def _require_debiased(self, record: records.Record) -> None:
+        said = outcomes.field_of(self._reply, "settings", "error_mitigation", "debiasing")
+        if record.backend == "simulator" or False in (record.debiased, said):
+            raise ValueError(
+                f"Job {self.id} was not debiased, so it has no variants to vote. Fetch it without "
+                "sharpening."
+            )
+
+    def _fetch_vote(self, record: records.Record, patience: Patience) -> None:
+        while True:
+            self._ask(self._read_status, patience)
+            self._require_debiased(record)
+            sources = outcomes.vote_sources(self._reply, record)
+            if isinstance(vote := self._download(sources, record.qubits, patience, False), dict):
+                record.voted = vote
+                return self._save(record)
+            self._await_result(patience)
+
+    def _await_result(self, patience: Patience) -> None:
+        self._report("completed, and its result is not there yet", patience)
+        if not patience.pause():
+            raise TimeoutError(
+                f"Job {self.id} has completed, but IonQ has no result for it after "
+                f"{patience.seconds:g} s. {self._resume()}"
+            )
+
     def _download(
-        self, record: records.Record, patience: Patience, insist_on_shots: bool
+        self,
+        sources: Iterable[outcomes.Source],
+        qubits: int,
+        patience: Patience,
+        insist_on_shots: bool,
     ) -> outcomes.Outcome | None:
         """The best result that is there and can be read, or None if it is worth waiting."""
 
@@ -224,14 +269,14 @@ class IonQJob:
                 raise
 
         fault = None
-        for source in outcomes.sources(self._reply, record):
+        for source in sources:
             payload = self._ask(functools.partial(download, source.path), patience)
             if payload is None:
                 if source.has_shots and insist_on_shots:
                     return None
                 continue
             try:
-                return outcomes.read(source, payload, record.qubits)
+                return outcomes.read(source, payload, qubits)
             except ValueError as error:
                 fault = fault or error
         if fault:

@@ -48,6 +48,21 @@ def sources(job: Mapping[str, Any], record: Record) -> Iterator[Source]:
     yield Source(f"jobs/{record.id}/results/probabilities", _decimal_probabilities)
 
 
+def vote_sources(job: Mapping[str, Any], record: Record) -> Iterator[Source]:
+    """Where a debiased job's vote may be: its artifact, and then the legacy route."""
+    artifact = field_of(job, "output", "error_mitigation", "aggregations", "voting", "id")
+    if is_job_id(artifact):
+        yield Source(f"jobs/{record.id}/artifacts/{artifact}", _READERS["histogram"]["v2"])
+    yield Source(f"jobs/{record.id}/results/probabilities?sharpen=true", _decimal_probabilities)
+
+
+def field_of(reply: Any, *names: str) -> Any:
+    """A field of a field and so on, or None if the reply lacks one."""
+    for name in names:
+        reply = reply.get(name) if isinstance(reply, Mapping) else None
+    return reply
+
+
 def read(source: Source, payload: Any, qubits: int) -> Outcome:
     """The outcome in `payload`, or a `ValueError` with a clause that says what is wrong."""
     try:
@@ -116,7 +131,7 @@ _READERS: dict[str, dict[str, Callable[[Any, int], Outcome]]] = {
 }
 
 
-def to_bits(record: Record) -> np.ndarray:
+def to_bits(record: Record, voted: bool = False) -> np.ndarray:
     """One row per shot and one column per measured qubit, from a record that has its outcome.
 
     Single shots keep IonQ's order. Rows made from probabilities are the same every time.
@@ -124,9 +139,11 @@ def to_bits(record: Record) -> np.ndarray:
     Raises:
         ValueError: If the record's probabilities are no distribution over the job's states.
     """
-    if record.states:
+    if record.states and not voted:
         return _rows(record.states, record)
-    probabilities = _decimal_probabilities(record.probabilities, record.qubits)
+    probabilities = _decimal_probabilities(
+        record.voted if voted else record.probabilities, record.qubits
+    )
     states = sorted(map(int, probabilities))
     weights = np.array([probabilities[str(state)] for state in states])
     rng = np.random.default_rng(record.seed)
@@ -155,8 +172,7 @@ def _apportion(shots: int, weights: np.ndarray) -> np.ndarray:
 
 def gate_counts_in(job: dict[str, Any]) -> dict[str, int]:
     """The gates that IonQ says it ran, as far as it says."""
-    stats = job.get("stats")
-    counts = stats.get("gate_counts") if isinstance(stats, dict) else None
+    counts = field_of(job, "stats", "gate_counts")
     found = {kind: counts.get(kind) for kind in ("1q", "2q")} if isinstance(counts, dict) else {}
     return {k: int(n) for k, n in found.items() if isinstance(n, int | float) and 0 <= n < 2**53}
 
@@ -181,5 +197,7 @@ def surprises(record: Record) -> Iterator[str]:
             f"IonQ says that it ran {', and '.join(differences)}, so the result may not be that "
             f"of the compiled circuit.{remedy}"
         )
+    if record.ran_on:
+        yield f"IonQ says that it ran on {record.ran_on}, where {record.backend} was asked for."
     if record.states and len(record.states) != record.shots:
         yield f"IonQ returned {len(record.states):,} shots, where {record.shots:,} were asked for."

@@ -15,7 +15,8 @@ from cirq_arith.backends.sampler import MAX_SHOTS
 from cirq_arith.formats.text import read_text, write_whole
 from cirq_arith.targets.config import MAX_QUBITS
 
-VERSION = 2
+VERSION = 3
+_SINCE_VERSION_3 = ("debiased", "sharpen", "voted", "ran_on")
 _MAX_BYTES = 100_000_000
 
 
@@ -64,6 +65,10 @@ class Record:
         executed_gates: Those that IonQ says it ran, as far as it says.
         probabilities: IonQ's result once fetched, unless it gave single shots.
         states: Those shots. In both, qubit 0 is the lowest bit of a state.
+        debiased: Whether a QPU job was sent for debiasing. Before version 3 it is unknown.
+        sharpen: Whether the vote among its variants is the result that was asked for.
+        voted: The probabilities by that vote, once fetched.
+        ran_on: The back end that IonQ says ran the job, if that is not `backend`.
     """
 
     name: str
@@ -85,6 +90,10 @@ class Record:
     executed_gates: dict[str, int] = dataclasses.field(default_factory=dict)
     probabilities: dict[str, float] | None = None
     states: list[int] | None = None
+    debiased: bool | None = None
+    sharpen: bool = False
+    voted: dict[str, float] | None = None
+    ran_on: str | None = None
 
     @property
     def has_result(self) -> bool:
@@ -95,8 +104,13 @@ class Record:
         return directory() / f"{self.name}.json"
 
     def save(self) -> None:
-        """Writes the file whole or not at all, readable only by its owner."""
-        text = json.dumps({"version": VERSION, **dataclasses.asdict(self)}, indent=1)
+        """Writes the file whole or not at all, for its owner alone, and as version 2 if it can."""
+        fields = {"version": VERSION, **dataclasses.asdict(self)}
+        if self.debiased is None and not any(fields[name] for name in _SINCE_VERSION_3):
+            fields = {name: x for name, x in fields.items() if name not in _SINCE_VERSION_3} | {
+                "version": 2
+            }
+        text = json.dumps(fields, indent=1)
         self.path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(self.path, f"{text}\n".encode("ascii"), mode=0o600)
 
@@ -164,6 +178,10 @@ def _checked(record: Record) -> Record:
         "seed": lambda value: type(value) is int and value >= 0,
         "notes": lambda value: isinstance(value, dict),
         "probabilities": lambda value: value is None or isinstance(value, dict),
+        "debiased": lambda value: value is None or isinstance(value, bool),
+        "sharpen": lambda value: isinstance(value, bool),
+        "voted": lambda value: value is None or isinstance(value, dict),
+        "ran_on": lambda value: value is None or is_job_id(value),
         "sent_gates": counts,
         "executed_gates": counts,
         "states": lambda value: value is None or indices(value, 2**record.qubits),

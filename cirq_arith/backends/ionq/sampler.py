@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any
 import cirq
 import numpy as np
 
-from cirq_arith.backends.ionq import circuits, records, systems
+from cirq_arith.backends.ionq import advice, circuits, records, systems
 from cirq_arith.backends.ionq.errors import RequestError
 from cirq_arith.backends.ionq.job import WAIT_SECONDS, IonQJob, say
 from cirq_arith.backends.ionq.patience import check_timeout
 from cirq_arith.backends.sampler import Program, TargetSampler, Task, check_shots
+from cirq_arith.compiler import CompiledCircuit
 from cirq_arith.targets import TargetLike
 from cirq_arith.targets.target import ion_gate_of
 
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from cirq_arith.backends.ionq.client import Client
 
 SIMULATOR_QUBITS = 29
+ARIA_QUBITS = 25
 DEBIASING_SHOTS = 500
 QPU_SHOTS = 10_000
 MAX_BODY_BYTES = 10_000_000
@@ -52,6 +54,8 @@ class IonQSampler(TargetSampler):
         progress: Whether to report each job's id and status on standard error.
         objective: As for `compile_for`.
         checks: As for `compile_for`.
+        sharpen: Whether a debiased job's result is the vote among its variants, and not their
+            average. The share of a value is then no success rate.
     """
 
     def __init__(
@@ -68,6 +72,7 @@ class IonQSampler(TargetSampler):
         progress: bool = True,
         objective: str = "success",
         checks: bool = False,
+        sharpen: bool = False,
     ) -> None:
         super().__init__(target, progress, objective, checks)
         ionq = self.target.ionq
@@ -109,13 +114,18 @@ class IonQSampler(TargetSampler):
                 stacklevel=2,
             )
         self.gateset = gateset
-        self.debiasing = bool(debiasing)
+        self.debiasing, self.sharpen = bool(debiasing), bool(sharpen)
+        if sharpen and not debiasing:
+            raise ValueError(
+                "Sharpening is a vote among a QPU job's debiased variants. Turn debiasing on too."
+            )
         self._ionq = ionq
         self._service = service
         self._timeout = check_timeout(timeout)
         self._random = cirq.value.parse_random_state(seed)
         self._seeded = seed is not None
         self._latest_news: list[str] = []
+        self._advised: CompiledCircuit | None = None
 
     def estimate_cost(self, program: Program, repetitions: int = 1) -> float | None:
         """The job's price in US dollars at the target's list prices, or None if it has none."""
@@ -203,10 +213,13 @@ class IonQSampler(TargetSampler):
         return [self._task(task.compiled, task.shots, task.params) for task in tasks]
 
     def _check_width(self, qubits: int) -> None:
-        if self.backend == "simulator" and qubits > SIMULATOR_QUBITS:
+        is_aria = (self.noise_model or "").startswith("aria")
+        most = ARIA_QUBITS if is_aria else SIMULATOR_QUBITS
+        if self.backend == "simulator" and qubits > most:
+            model = f" with the noise model {self.noise_model}" * is_aria
             raise ValueError(
                 f"The circuit has {qubits} qubits, but IonQ's simulator takes at most "
-                f"{SIMULATOR_QUBITS}. Use narrower registers."
+                f"{most}{model}. Use narrower registers."
             )
 
     def _check_task(self, task: Task) -> None:
@@ -225,6 +238,10 @@ class IonQSampler(TargetSampler):
             )
         if self.debiasing and task.shots < DEBIASING_SHOTS:
             raise ValueError(f"Debiasing needs at least {DEBIASING_SHOTS} shots, not {task.shots}.")
+        if self.backend != "simulator" and task.compiled != self._advised:
+            self._advised = task.compiled
+            for concern in advice.concerns(task.compiled):
+                warnings.warn(concern, stacklevel=4)
 
     def _run(self, tasks: Sequence[Task]) -> list[cirq.Result]:
         jobs: list[IonQJob] = []
@@ -296,6 +313,8 @@ class IonQSampler(TargetSampler):
             seed=_new_seed(self._random),
             notes=json.loads(json.dumps(dict(notes))),
             gateset=self.gateset,
+            debiased=None if self.backend == "simulator" else self.debiasing,
+            sharpen=self.sharpen,
         )
 
     def _body(self, task: Task, name: str, seed: int) -> dict[str, Any]:

@@ -24,6 +24,11 @@ def add_options(group: argparse._ActionsContainer) -> None:
         help="also measure what must not change, and report the shots in which it did not",
     )
     group.add_argument(
+        "--decouple",
+        action="store_true",
+        help="add dynamical decoupling, as Google advises. In simulation it can only cost",
+    )
+    group.add_argument(
         "--patch",
         metavar="FILE",
         help="draw the circuit's place on the chip, as .png, .svg or .pdf",

@@ -7,7 +7,7 @@ import collections
 import json
 from typing import TYPE_CHECKING, Any
 
-from cirq_arith.cli.shared.report import SUMMARIES, executed
+from cirq_arith.cli.shared.report import AGGREGATIONS, SUMMARIES, executed
 
 if TYPE_CHECKING:
     from cirq_arith.backends import IonQJob
@@ -23,6 +23,16 @@ def add_timeout(parser: argparse._ActionsContainer) -> None:
     )
 
 
+def add_sharpen(parser: argparse._ActionsContainer) -> None:
+    """Adds the option that `print_result` reads."""
+    parser.add_argument(
+        "--sharpen",
+        action=argparse.BooleanOptionalAction,
+        help="show the vote among a debiased job's variants, which is no success rate, and not "
+        "their average",
+    )
+
+
 def timeout(args: argparse.Namespace) -> dict[str, Any]:
     """The keyword argument for `--timeout`, or none if the library's default is to apply."""
     return {} if args.timeout is None else {"timeout": args.timeout}
@@ -30,13 +40,15 @@ def timeout(args: argparse.Namespace) -> dict[str, Any]:
 
 def print_result(job: IonQJob, args: argparse.Namespace) -> None:
     """Waits for a job and prints its outcome, or plain counts if Python code sent it."""
-    result = job.result(**timeout(args))
+    result = job.result(sharpen=args.sharpen, **timeout(args))
     about = {
         "job": job.id,
         "status": "completed",
         "executed_one_qubit_gates": job.executed_one_qubit_gates,
         "executed_two_qubit_gates": job.executed_two_qubit_gates,
     }
+    if job.aggregation:
+        about["aggregation"] = job.aggregation
     for kind in (kind for kind in SUMMARIES if kind.NOTE in job.notes):
         try:
             summary = kind(**job.notes[kind.NOTE])
@@ -55,5 +67,7 @@ def print_result(job: IonQJob, args: argparse.Namespace) -> None:
         return
     print(f"Job {job.id}: completed, {result.repetitions:,} shots")
     print(f"Ran: {executed(about)}")
+    if job.aggregation:
+        print(f"Shown: {AGGREGATIONS[job.aggregation]}")
     for key, counter in counts.items():
         print(f"{key!r}: " + ", ".join(f"{bits} x {n}" for bits, n in counter.most_common()))

@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 _ROWS = 6
 _ROWS_OF_BITS = 16
 _BAR = 30
+AGGREGATIONS = {
+    "average": "the average over the debiased variants",
+    "voted": "the vote among the debiased variants, which overstates how often a shot is right",
+}
 _UNMEASURED = "The circuit measures nothing, so nothing was run and there are no counts."
 
 
@@ -52,7 +56,9 @@ class Summary(abc.ABC):
         """The JSON of the counts, and of those among them that the checks kept."""
 
     @abc.abstractmethod
-    def _print_counts(self, counts: collections.Counter, kept: collections.Counter | None) -> None:
+    def _print_counts(
+        self, counts: collections.Counter, kept: collections.Counter | None, is_voted: bool
+    ) -> None:
         """The same as text."""
 
     def _cost(self) -> dict[str, Any]:
@@ -64,13 +70,17 @@ class Summary(abc.ABC):
         from cirq_arith.compiler.blocks import checks
 
         counts, kept = self._counts(result), None
-        if checks.KEY in result.records and not self._reads(checks.KEY):
+        is_voted = extras.get("aggregation") == "voted"
+        if checks.KEY in result.records and not is_voted and not self._reads(checks.KEY):
             passed = postselect(result)
             kept = self._counts(passed) if passed.repetitions else collections.Counter()
         if as_json:
-            print(json.dumps(self._fields(counts, kept) | self._cost() | extras))
+            fields = self._fields(counts, kept)
+            if is_voted and "success" in fields:
+                fields["share_of_vote"] = fields.pop("success")
+            print(json.dumps(fields | self._cost() | extras))
             return
-        self._print_counts(counts, kept)
+        self._print_counts(counts, kept, is_voted)
         if "budget" in extras:
             print("\nRight answers lost to each source alone (by the wide method):")
             for source, share in extras["budget"].items():
@@ -83,6 +93,8 @@ class Summary(abc.ABC):
             gap = extras["approximation_error"]
             method += f"\n         For one input, that can move a chance by about {gap:g}."
         print(f"Method:  {method}")
+        if "aggregation" in extras:
+            print(f"Shown:   {AGGREGATIONS[extras['aggregation']]}")
         if "job" in extras:
             print(f"Job:     {extras['job']}\nRan:     {executed(extras)}")
 
@@ -134,7 +146,9 @@ class AnswerSummary(Summary):
             fields["checked_counts"] = {str(_number(seen)): n for seen, n in _ranked(kept)}
         return fields
 
-    def _print_counts(self, counts: collections.Counter, kept: collections.Counter | None) -> None:
+    def _print_counts(
+        self, counts: collections.Counter, kept: collections.Counter | None, is_voted: bool
+    ) -> None:
         expected, shots, ranked = Fraction(self.expected), counts.total(), _ranked(counts)
         if _is_lost(counts, expected):
             print(
@@ -148,7 +162,10 @@ class AnswerSummary(Summary):
                 f"{self.title}: the most frequent result, {_number(value)}, is wrong. "
                 f"The right answer is {_number(expected)}."
             )
-        print(f"\nChance of the right answer: {_share(counts[expected], shots)}")
+        if is_voted:
+            print(f"\nThe right answer's share of the vote: {counts[expected] / shots:.1%}")
+        else:
+            print(f"\nChance of the right answer: {_share(counts[expected], shots)}")
         if kept is not None:
             print(f"Kept by the checks:         {_share(kept.total(), shots)}")
         if kept:
@@ -189,7 +206,9 @@ class CountsSummary(Summary):
             fields |= {"kept": kept.total() / counts.total(), "checked_counts": dict(_ranked(kept))}
         return fields
 
-    def _print_counts(self, counts: collections.Counter, kept: collections.Counter | None) -> None:
+    def _print_counts(
+        self, counts: collections.Counter, kept: collections.Counter | None, is_voted: bool
+    ) -> None:
         print(
             f"{self.title}: {counts.total():,} shots, with the last register first and bit 0 last"
         )

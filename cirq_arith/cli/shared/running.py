@@ -19,6 +19,8 @@ _USED_BY = {
     "dry_run": ("IonQ simulator", "IonQ qpu", "Google simulator", "Google qpu"),
     "noise_model": ("IonQ simulator",),
     "debias": ("IonQ qpu",),
+    "sharpen": ("IonQ qpu",),
+    "decouple": ("local", "Google simulator", "Google qpu"),
     "timeout": ("IonQ simulator", "IonQ qpu"),
     "no_wait": ("IonQ simulator", "IonQ qpu"),
     "gateset": ("IonQ simulator", "IonQ qpu"),
@@ -84,6 +86,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         action=argparse.BooleanOptionalAction,
         help="IonQ's debiasing on a QPU, from 500 shots and at a higher price (default: off)",
     )
+    jobs.add_sharpen(group)
     jobs.add_timeout(group)
     group.add_argument("--no-wait", action="store_true", help="print the IonQ job's id and return")
     google.add_options(group)
@@ -116,7 +119,9 @@ def run(problem: Problem, args: argparse.Namespace) -> None:
 def _price(problem: Problem, target: Target, args: argparse.Namespace) -> None:
     from cirq_arith.compiler import compile_for
 
-    compiled = compile_for(problem.circuit, target, objective=args.objective)
+    compiled = compile_for(
+        problem.circuit, target, objective=args.objective, decouple=args.decouple
+    )
     compiling.draw_patch(compiled, args)
     problem.summary(compiled, "none").print_unmeasured(as_json=args.json)
 
@@ -124,6 +129,7 @@ def _price(problem: Problem, target: Target, args: argparse.Namespace) -> None:
 def _simulate(problem: Problem, target: Target, args: argparse.Namespace) -> None:
     from cirq_arith.backends import LocalSampler
     from cirq_arith.backends.wide import largest_gap
+    from cirq_arith.compiler.compiling import decoupled
 
     scale = 1.0 if args.noise_scale is None else args.noise_scale
     sampler = LocalSampler(
@@ -134,6 +140,7 @@ def _simulate(problem: Problem, target: Target, args: argparse.Namespace) -> Non
         **compiling.options(args),
     )
     compiled = sampler.compile(problem.circuit)
+    compiled = decoupled(compiled) if args.decouple else compiled
     compiling.draw_patch(compiled, args)
     extras: dict[str, object] = {}
     if compiled.methods:
@@ -157,6 +164,8 @@ def _refuse_unused_options(args: argparse.Namespace, this_run: str) -> None:
             continue
         if runs == ("local",):
             needs = "is for local simulation, without --submit"
+        elif "local" in runs:
+            needs = "is for Google's devices, and not for IonQ's"
         else:
             vendors, places = ({run.split()[i] for run in runs} for i in (0, 1))
             needs = f"needs --submit {' or '.join(sorted(places, reverse=True))}"

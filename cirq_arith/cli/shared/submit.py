@@ -26,6 +26,7 @@ def to_ionq(problem: Problem, target: Target, args: argparse.Namespace) -> None:
         gateset=args.gateset or "native",
         noise_model=args.noise_model,
         debiasing=args.debias,
+        sharpen=bool(args.sharpen),
         seed=args.seed,
         **jobs.timeout(args),
         **compiling.options(args),
@@ -71,7 +72,7 @@ def to_google(problem: Problem, target: Target, args: argparse.Namespace) -> Non
     from cirq_arith.backends.google.engines import virtual_engine
 
     real = args.submit == "qpu"
-    options = compiling.options(args)
+    options = compiling.options(args) | {"decouple": args.decouple}
     if real and args.dry_run:
         # Even asking for the real device is a request, so the target's own figures stand in.
         options["engine"] = virtual_engine(target)

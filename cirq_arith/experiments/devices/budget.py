@@ -14,7 +14,7 @@ from cirq_arith.backends.sampler import check_shots
 from cirq_arith.backends.wide import noisy_circuit, sample_inputs
 from cirq_arith.compiler import CompiledCircuit, compile_for
 from cirq_arith.compiler.blocks import checks
-from cirq_arith.gates.interface import whole_gates, without_cutoffs
+from cirq_arith.gates.interface import whole_gates, with_cutoffs
 from cirq_arith.registers import Register, as_qubits
 from cirq_arith.simulation.wide.reading import SOURCES
 
@@ -92,7 +92,7 @@ def _without_cutoffs(compiled: CompiledCircuit) -> CompiledCircuit:
         raise ValueError("Pass what compile_for or a sampler's compile returned, unedited.")
     if not _measured(compiled):
         raise ValueError("The circuit has no measurement. End it with register.measure().")
-    exact = list(without_cutoffs(origin.logical.all_operations()))
+    exact = list(with_cutoffs(origin.logical.all_operations(), None))
     is_exact = exact == list(whole_gates(origin.logical.all_operations()))
     return compiled if is_exact else compile_for(exact, compiled.target)
 

@@ -12,19 +12,11 @@ import cirq
 
 from cirq_arith.simulation.device_noise import Durations, QubitCalibration
 from cirq_arith.targets.google import bundled
+from cirq_arith.targets.google.metrics import read_metrics
 from cirq_arith.targets.target import ENTANGLERS, Coupler, Entangler, Target
 
 if TYPE_CHECKING:
     import cirq_google
-
-# What Google's model needs of each qubit, with the range of a usable value.
-_QUBIT_METRICS = {
-    "single_qubit_idle_t1_micros": (1e-3, 1e12),
-    "single_qubit_rb_incoherent_error_per_gate": (-0.5, 0.5),
-    "single_qubit_rb_pauli_error_per_gate": (0, 0.5),
-    "single_qubit_p00_error": (0, 0.5),
-    "single_qubit_p11_error": (0, 0.5),
-}
 
 
 def bundled_entanglers(processor: str) -> list[str]:
@@ -49,31 +41,37 @@ def bundled_target(name: str, processor: str, entangler: Entangler) -> Target:
 
 
 def calibrated_target(
-    usual: Target, processor: str, device: cirq.Device, calibration: cirq_google.Calibration
+    usual: Target,
+    processor: str,
+    device: cirq.Device,
+    calibration: cirq_google.Calibration,
+    where: str = "",
 ) -> Target | None:
     """The qubits and couplers of `device` that `calibration` has usable figures for.
 
     Args:
-        usual: Gives the name, the preferred entangler, and any gate time that the device lacks.
+        usual: Gives the name, the preferred entangler, and any kind of figure that is lacking.
         processor: The processor's id.
         device: Its device.
         calibration: Its calibration.
+        where: What to add to its name, in the target's `source`.
 
     Returns:
         The target, or None if no entangler of the device is calibrated.
     """
     import cirq_google
 
-    qubits = [qubit for qubit in sorted(graph_of(device)) if _is_usable(qubit, calibration)]
+    times = _gate_times(device, usual.durations)
+    qubits, metrics, defaulted = read_metrics(
+        calibration, sorted(graph_of(device)), usual, times[cirq.PhasedXZGate]
+    )
     if not qubits:
         return None
-    # Google's reader fails on a qubit that has only some of its figures.
-    metrics: dict[str, Any] = {name: calibration[name] for name in calibration}
-    metrics |= {name: {(q,): metrics[name][(q,)] for q in qubits} for name in _QUBIT_METRICS}
-    times = _gate_times(device, usual.durations)
-    data = cirq_google.engine.noise_properties_from_calibration(
-        cirq_google.Calibration(metrics=metrics), gate_times_ns=times
-    )
+    data = cirq_google.engine.noise_properties_from_calibration(metrics, gate_times_ns=times)
+    source = f"the calibration of Google's processor {processor}{where}"
+    if defaulted:
+        lacking = " and ".join(defaulted)
+        source += f"; it lacks {lacking}, for which the default is the median of {usual.name}"
     for entangler in _entanglers(device, usual.entangler):
         couplers = {
             pair: error
@@ -93,7 +91,7 @@ def calibrated_target(
                 durations=_durations(times, entangler),
                 google_processor=processor,
                 coherent_errors={pair: error for pair, error in coherent.items() if error},
-                source=f"the calibration of Google's processor {processor}",
+                source=source,
                 date=_date(calibration),
             )
     return None
@@ -136,14 +134,6 @@ def graph_of(device: cirq.Device) -> Any:
     if device.metadata is None:
         raise ValueError(f"{device!r} does not say which qubits it has.")
     return device.metadata.nx_graph
-
-
-def _is_usable(qubit: cirq.GridQubit, calibration: cirq_google.Calibration) -> bool:
-    def value(name: str) -> float:
-        values = calibration[name].get((qubit,)) if name in calibration else None
-        return float(values[0]) if values else float("nan")
-
-    return all(least <= value(name) <= most for name, (least, most) in _QUBIT_METRICS.items())
 
 
 def _entanglers(device: cirq.Device, preferred: Entangler) -> list[Entangler]:

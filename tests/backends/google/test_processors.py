@@ -1,6 +1,7 @@
 """A user's engine gives the device and the calibration. Every processor here is local."""
 
 import json
+import statistics
 
 import cirq
 import cirq_google
@@ -12,6 +13,7 @@ from cirq_google.engine import processor_config, util, virtual_engine_factory
 import cirq_arith as ca
 from cirq_arith.cli import main
 from tests.backends.circuits import addition
+from tests.compiler.proof import assert_equivalent
 
 CIRCUIT, A = addition(3, 2)
 WILLOW = ca.load_target("willow_pink")
@@ -189,3 +191,85 @@ def test_a_saved_calibration_repeats_a_run(monkeypatch, capsys, tmp_path):
         outcome = json.loads(capsys.readouterr().out)
         assert outcome["value"] == 5 and (outcome["success"] < 1) == ("qpu" not in options)
     assert main(["add", "3", "2", "--target", path, "--submit", "qpu", "--dry-run"]) == 0
+
+
+PRESENT = {
+    "zero_error": "single_qubit_p00_error",
+    "one_error": "single_qubit_p11_error",
+    "sq_rb_pauli_error": "single_qubit_rb_pauli_error_per_gate",
+    "cz_inferred_gate_error_pauli": TWO_QUBIT_ERROR,
+}
+
+
+def as_today(metrics):
+    """The present names, with uncertainties and no T1, one dead qubit and two dead couplers."""
+    old = {name: metrics.pop(name) for name in list(metrics)}
+    metrics.update({present: old[name] for present, name in PRESENT.items()})
+    metrics.update({f"{name}_ERR": {on: [0.4] for on in metrics[name]} for name in PRESENT})
+    metrics["zero_error"][(WILLOW.qubits[0],)] = [float("nan")]
+    couplers = metrics["cz_inferred_gate_error_pauli"]
+    for pair in [pair for pair in couplers if tuple(sorted(pair)) in WILLOW.couplers[-2:]]:
+        couplers[pair] = [float("nan")] * (tuple(sorted(pair)) == WILLOW.couplers[-1])
+
+
+def test_the_present_names_are_read_and_defaults_are_stated(tmp_path):
+    with pytest.warns(UserWarning, match="1 of the qubits"):
+        target = ca.fetch_target("willow_pink", **lab(calibration(bad=USUAL, change=as_today)))
+    assert target.qubits == WILLOW.qubits[1:] and set(WILLOW.couplers[-2:]).isdisjoint(
+        target.couplers
+    )
+    assert couplers_of(ca.compile_for(CIRCUIT, target)).isdisjoint(USUAL)
+    own, usual = (each.calibration[WILLOW.qubits[9]] for each in (target, WILLOW))
+    assert (own.gate_error, own.readout_errors) == (usual.gate_error, usual.readout_errors)
+    for name in ("t1_ns", "tphi_ns"):
+        median = statistics.median(getattr(entry, name) for entry in WILLOW.calibration.values())
+        assert getattr(own, name) == pytest.approx(median)
+    target.save(tmp_path / "lab.toml")
+    assert ca.load_target(tmp_path / "lab.toml") == target
+    assert "lacks T1 and dephasing" in ca.load_target(tmp_path / "lab.toml").describe()
+    assert A.counts(ca.LocalSampler(target, seed=0).run(CIRCUIT, repetitions=100))[5] > 80
+
+
+def test_a_client_that_has_only_configs_and_prints(monkeypatch, capsys):
+    today, get_config = lab(None, configs={("None", ""): calibration()}), Processor.get_config
+
+    def chatty(self, *, device_config_revision=None, config_name=""):
+        print("Using the default config")
+        return get_config(self, device_config_revision, config_name)
+
+    monkeypatch.setattr(Processor, "get_config", chatty)
+    monkeypatch.setattr(Processor, "get_current_calibration", property(lambda self: self.gone))
+    monkeypatch.setattr(cirq_google, "Engine", lambda project_id: today["engine"])
+    where = ["--project", "p", "--processor", "lab", "--json"]
+    assert main(["add", "3", "2", "--submit", "qpu", "--yes", "--decouple", *where]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["value"] == 5 and "default config" in err and "snapshot s1" in err
+
+
+@pytest.mark.parametrize("target", ["willow_pink", "weber"])
+def test_decoupling_adds_pulses_and_changes_nothing(target):
+    a, b = ca.Register("a", 5), ca.Register("b", 5)
+    plain, decoupled = (
+        ca.compile_for(ca.RippleAdd(a, b), target, decouple=x) for x in (False, True)
+    )
+    assert decoupled.cost.two_qubit_gates == plain.cost.two_qubit_gates
+    assert decoupled.cost.one_qubit_gates > plain.cost.one_qubit_gates
+    assert_equivalent(cirq.Circuit(ca.RippleAdd(a, b)), decoupled)
+    sampler = ca.GoogleSampler(target, decouple=True, seed=0)
+    assert (
+        sampler.compile(CIRCUIT).cost.success
+        < ca.GoogleSampler(target).compile(CIRCUIT).cost.success
+    )
+    assert A.counts(sampler.run(CIRCUIT, repetitions=50)).most_common(1)[0][0] == 5
+    with pytest.raises(ValueError, match="Leave it out"):
+        ca.compile_for(CIRCUIT, "ionq_forte", decouple=True)
+
+
+def test_a_circuit_that_is_valid_for_the_device_goes_as_it_is():
+    own = cirq.add_dynamical_decoupling(ca.compile_for(CIRCUIT, WILLOW).circuit)
+    assert {cirq.X, cirq.Y} & {op.gate for op in own.all_operations()}
+    for options in ({"seed": 0}, lab(calibration())):
+        sampler = ca.GoogleSampler("willow_pink", **options)
+        assert sampler.compile(own).circuit == own
+        assert sampler._task(own, 1).circuit[:-1] == own[:-1]
+        assert A.counts(sampler.run(own, repetitions=50)).most_common(1)[0][0] == 5

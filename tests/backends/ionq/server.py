@@ -74,6 +74,7 @@ class FakeIonQ(http.server.ThreadingHTTPServer):
         probabilities: A result to give in place of the simulated one.
         formats: The artifacts that new jobs list, without the prefix "ionq.result.".
         gate_counts: What new jobs report in place of their true counts.
+        ran_on: The back end that jobs report in place of their own.
         qpus: The description of each QPU.
         characterization: That of every QPU.
     """
@@ -90,6 +91,7 @@ class FakeIonQ(http.server.ThreadingHTTPServer):
         self.probabilities: dict | None = None
         self.formats = ["probabilities.json.v2"]
         self.gate_counts: dict | None = None
+        self.ran_on: str | None = None
         self.qpus = {name: dict(_QPU) for name in ("qpu.forte-1", "qpu.forte-enterprise-1")}
         self.characterization = copy.deepcopy(_CHARACTERIZATION)
         self.closing = threading.Event()
@@ -126,6 +128,8 @@ class FakeIonQ(http.server.ThreadingHTTPServer):
             return _checked(models.SingleCircuitJob, view)
         if job["statuses"] != ["completed"]:
             return error(404, "Not yet completed")
+        if query.get("sharpen") == ["true"]:
+            return 200, job["vote"]
         return 200, job["result"] if route == "result" else job["artifacts"][names[1]][1]
 
     def _create(self, body: dict) -> tuple[int, dict]:
@@ -145,6 +149,7 @@ class FakeIonQ(http.server.ThreadingHTTPServer):
         job["artifacts"] = {
             str(uuid.uuid4()): (form, _artifact(job, form)) for form in self.formats
         }
+        job["vote"] = {max(job["result"], key=job["result"].get): 1.0}
         reply = {"id": job_id, "status": "submitted", "session_id": None}
         return _checked(models.JobCreationResponse, reply, 201)
 
@@ -164,6 +169,7 @@ class FakeIonQ(http.server.ThreadingHTTPServer):
         unknown += " predicted_wait_time_ms predicted_execution_duration_ms"
         return dict.fromkeys(unknown.split()) | {
             **{field: body.get(field) for field in ("name", "backend", "metadata", "type")},
+            "backend": self.ran_on or body["backend"],
             "id": job["id"],
             "status": job["statuses"][0],
             "dry_run": False,
@@ -171,7 +177,7 @@ class FakeIonQ(http.server.ThreadingHTTPServer):
             "submitted_at": NOW,
             "failure": job["failure"],
             "settings": {},
-            "output": {},
+            "output": job.get("output", {}),
             "stats": {"qubits": body["input"]["qubits"], "gate_counts": job["gate_counts"]}
             if done
             else {},

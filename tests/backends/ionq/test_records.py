@@ -54,9 +54,9 @@ def test_a_version_2_record_gives_its_shots_and_what_ionq_ran(ionq):
 
 
 def test_a_newer_version_is_refused_and_left_alone(ionq):
-    path = install({"version": 3, "id": "abc", "unheard": "of"})
+    path = install({"version": 4, "id": "abc", "unheard": "of"})
     before = path.read_bytes()
-    with pytest.raises(ValueError, match=r"version 3.*Upgrade"):
+    with pytest.raises(ValueError, match=r"version 4.*Upgrade"):
         IonQJob("abc")
     assert path.read_bytes() == before
 
