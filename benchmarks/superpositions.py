@@ -59,11 +59,11 @@ ROWS = {
     "order finding modulo 1,001,677": lambda: plain(shor(1_001_677)),
     "Grover's search on two 8-bit registers": grover,
 }
-# Pairs of moduli of one width, in which the order of 2 differs tenfold.
+# Pairs of moduli of one width. The orders of 2 are twice an odd number, and differ tenfold.
 # The last is the product of the safe primes 4,007 and 4,139.
 GROWTH = {
-    "gate by gate": (lambda modulus: plain(shor(modulus)), 998_401, 1_001_677),
-    "by meaning": (shor, 16_586_551, 16_584_973),
+    "gate by gate": (lambda modulus: plain(shor(modulus)), 910_753, 1_001_677),
+    "by meaning": (shor, 16_015_249, 16_584_973),
 }
 CIRCUITS = ROWS | {
     f"{name} {modulus}": functools.partial(made, modulus)
