@@ -144,3 +144,9 @@ def test_the_file_is_plotted_as_process_fidelity(tmp_path):
 def test_refusals(options, cause):
     with pytest.raises(ValueError, match=cause):
         entangled(bits=8, rate=1e-3, **options)
+
+
+def test_over_rotation_that_spreads_too_far_is_refused(monkeypatch):
+    monkeypatch.setattr("cirq_arith.simulation.branches.splitting._MOST_CROWDED", 16)
+    with pytest.raises(ValueError, match=r"over more than 16 branches.*Lower the rate"):
+        entangled(bits=32, method="cuccaro", noise="over-rotation", rate=0.1, shots=128)
