@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import cirq_arith as ca
-from cirq_arith.backends.wide import largest_gap
+from cirq_arith.backends.wide import largest_gap, noisy_circuit
 from cirq_arith.simulation.dense.fusion import fuse_blocks
 from cirq_arith.simulation.device_noise import QubitCalibration
 from cirq_arith.simulation.wide import sampling
@@ -188,6 +188,20 @@ def test_one_input_is_within_the_gap_that_is_stated(x, y, capsys):
         for m in ("density_matrix", "wide")
     )
     assert abs(wide - exact) / SHOTS < 0.06 < largest_gap(ca.load_target("weber"))
+
+
+def test_with_no_noise_the_limit_on_branches_is_for_each_shot(monkeypatch):
+    monkeypatch.setattr(sampling, "_MAX_BRANCHES", 32)
+    circuit, forte = scrambler(3, 2), ca.load_target("ionq_forte")
+    ideal = noisy_circuit(ca.compile_for(circuit, forte), forte.noise_model(0), one_input=False)
+    batches = sampling.WideSampler(ideal).batches(
+        8000, np.random.default_rng(0), np.zeros((2, 3), bool)
+    )
+    chances = abs(cirq.final_state_vector(circuit, ignore_terminal_measurements=True)) ** 2
+    ones = np.concatenate(list(batches)).sum(axis=1)
+    assert np.bincount(ones) / 8000 == pytest.approx(
+        np.bincount([value.bit_count() for value in range(8)], chances), abs=0.02
+    )
 
 
 def test_a_refusal_names_the_true_cause(monkeypatch):

@@ -29,10 +29,10 @@ from cirq_arith.simulation.wide.strings import plan
 # None of these depends on the machine, so that a seed gives the same shots everywhere.
 _MAX_BRANCHES = 2**10  # in the mean over at least so many shots:
 _MEAN_OF_SHOTS = 64
+_MEAN_OF_IDEAL_SHOTS = 128  # more, since shots with no noise can all share one state
 _QUICK_BRANCHES = 2**5
 _BATCH_SHOTS = 2**13
 _SHARED_SHOTS = 2**18
-_SHARED_FACTOR = 2**7  # on the limit, for all shots together where there is no noise
 _PAIRS_PER_BRANCH = 64  # those that overlap cost time only in a measurement
 _BATCH_BYTES = 2**26
 
@@ -71,10 +71,10 @@ class WideSampler:
 
     def __init__(self, circuit: NoisyCircuit, impatient: bool = False) -> None:
         self._limit = _QUICK_BRANCHES if impatient else _MAX_BRANCHES
-        self._shared_limit = self._limit * _SHARED_FACTOR
         self._readout, self._width = circuit.readout, len(circuit.qubits)
         self._circuit, self._impatient = circuit, impatient
         self._is_noisy = any(isinstance(event, _ERRORS) for event in circuit.events)
+        self._least_groups = _MEAN_OF_SHOTS if self._is_noisy else _MEAN_OF_IDEAL_SHOTS
         self._events, self._strings = plan(circuit.events, self._width)
 
     def sample(self, shots: int, rng: np.random.Generator) -> np.ndarray:
@@ -162,7 +162,7 @@ class WideSampler:
     def _must_halve(self, state: Branches) -> bool:
         if state.count == (groups := len(state.shots)):
             return False
-        limit = self._limit * max(groups, _MEAN_OF_SHOTS) if self._is_noisy else self._shared_limit
+        limit = self._limit * max(groups, self._least_groups)
         if state.count + state.pairs // _PAIRS_PER_BRANCH > limit:
             raise TooLargeError(f"its shots become sums of over {self._limit:,} product states")
         return state.size > _BATCH_BYTES and groups > 1
@@ -170,10 +170,10 @@ class WideSampler:
     def _cause(self) -> str:
         """Whether it is the noise or the circuit itself, which a run with no noise shows."""
         narrower = f"use at most {QUICK_STATE_QUBITS} qubits, which trajectories hold"
-        gates: list[Event] = [e for e in self._circuit.events if not isinstance(e, _ERRORS)]
         if self._is_noisy:
-            ideal = WideSampler(dataclasses.replace(self._circuit, events=gates), impatient=True)
-            ideal._shared_limit = self._limit
+            gates: list[Event] = [e for e in self._circuit.events if not isinstance(e, _ERRORS)]
+            ideal = WideSampler(dataclasses.replace(self._circuit, events=gates))
+            ideal._least_groups = 1
             with contextlib.suppress(TooLargeError):
                 ideal.sample(1, np.random.default_rng(0))
                 return (
