@@ -30,8 +30,8 @@ def merge_measurements(
     Returns:
         The new circuit, the qubits that it measures, and the measurements that it stands for.
     """
-    ending = [op for op in circuit.all_operations() if cirq.is_measurement(op)]
     first = next(i for i, moment in enumerate(circuit) if cirq.is_measurement(moment))
+    ending = [op for moment in circuit.moments[first:] for op in moment if cirq.is_measurement(op)]
     # A circuit that is sent as it is may measure some qubits while others still have gates.
     late = (
         cirq.Moment(op for op in moment if not cirq.is_measurement(op))

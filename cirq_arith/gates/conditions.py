@@ -44,11 +44,7 @@ def branches(
         if (holds := on_unwritten_bit(condition, widths)) is not None:
             result = result * holds
             continue
-        for key in condition.keys:
-            if key not in widths:
-                raise ValueError(
-                    f"{op} depends on {key}, which is not measured before it. Measure it first."
-                )
+        require_measured(op, condition, widths)
         patterns, negated = _patterns(
             condition, widths, cirq.has_unitary(result[0].operation) if result else True
         )
@@ -60,6 +56,17 @@ def branches(
             if all(values.get(bit, value) == value for bit, value in pattern.items())
         ]
     return result
+
+
+def require_measured(
+    op: cirq.Operation, condition: cirq.Condition, measured: Container[cirq.MeasurementKey]
+) -> None:
+    """Refuses a condition of an operation on a key that has not been measured."""
+    for key in condition.keys:
+        if key not in measured:
+            raise ValueError(
+                f"{op} depends on {key}, which is not measured before it. Measure it first."
+            )
 
 
 def on_unwritten_bit(

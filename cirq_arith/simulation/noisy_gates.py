@@ -10,6 +10,15 @@ from cirq_arith.gates.foreign import elementary, is_composite
 from cirq_arith.simulation.noise import GateNoise
 
 
+def ready_to_run(
+    circuit: cirq.AbstractCircuit, resolver: cirq.ParamResolver, repetitions: int
+) -> cirq.AbstractCircuit:
+    """The circuit with its symbols filled in, if it can be run so many times."""
+    if repetitions < 0:
+        raise ValueError(f"repetitions must not be negative, got {repetitions}.")
+    return cirq.resolve_parameters(circuit, resolver) if resolver else circuit
+
+
 def noisy_operations(
     circuit: cirq.AbstractCircuit, noise: cirq.NoiseModel
 ) -> Iterator[cirq.Operation]:

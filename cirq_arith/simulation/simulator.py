@@ -18,7 +18,7 @@ from cirq_arith.simulation.amplitudes import amplitudes_of
 from cirq_arith.simulation.groups import as_generator
 from cirq_arith.simulation.instructions.kinds import DirtyWorkError, If, Measure, Noise
 from cirq_arith.simulation.instructions.reading import Script, UnreadError, read
-from cirq_arith.simulation.noisy_gates import noisy_operations
+from cirq_arith.simulation.noisy_gates import noisy_operations, ready_to_run
 from cirq_arith.simulation.product.simulator import ProductStateSimulator
 from cirq_arith.simulation.product.tape import OutsideClassError
 from cirq_arith.simulation.shots.runs import Run
@@ -112,10 +112,7 @@ class Simulator(cirq.SimulatesSamples):
     def _run(
         self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
     ) -> dict[str, np.ndarray]:
-        if repetitions < 0:
-            raise ValueError(f"repetitions must not be negative, got {repetitions}.")
-        if param_resolver:
-            circuit = cirq.resolve_parameters(circuit, param_resolver)
+        circuit = ready_to_run(circuit, param_resolver, repetitions)
 
         def noiseless(by_meaning: bool) -> dict[str, np.ndarray]:
             operations = itertools.chain.from_iterable([moment.operations for moment in circuit])

@@ -26,8 +26,8 @@ ENGINES = ("auto", "product", "density", "trajectories", "branches", "wide")
 
 # A fixed number, not a share of the memory, so that every machine makes the same choice.
 _QUICK_DENSITY_QUBITS = 9
-_BATCH_SHOTS = 2**16
 _QUICK_DENSITY_ENTRIES = 32 * 4**9  # over all inputs
+_BATCH_SHOTS = 2**16
 
 # The numbers of some shots, and a row of measured bits for each.
 Batches = Iterator[tuple[np.ndarray, np.ndarray]]

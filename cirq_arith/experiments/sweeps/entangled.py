@@ -31,7 +31,7 @@ def sampled_fidelity(point: Point, trial: Trial, rng: np.random.Generator) -> di
         outputs[:, ends] = bit_rows([workload.image(*each) for each in values], len(ends))
         return inputs, outputs
 
-    limit, count = workload.modulus() or 1 << workload.bits, len(workload.operands())
+    limit, count = workload.limit(), len(workload.operands())
     chance = random.Random(int(rng.integers(2**62)))
 
     def random_rows(number: int) -> Rows:
@@ -39,7 +39,7 @@ def sampled_fidelity(point: Point, trial: Trial, rng: np.random.Generator) -> di
 
     runs = point.shots // 2  # an overlap takes as long as two shots, and tells more
     is_small = limit**count <= runs
-    everything = rows(list(itertools.product(range(limit), repeat=count))) if is_small else None
+    everything = rows(workload.all_values()) if is_small else None
     try:
         value, error = process_fidelity(overlaps, random_rows, everything, runs, rng)
     except TooLargeError as refusal:

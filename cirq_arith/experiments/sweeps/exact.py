@@ -63,8 +63,7 @@ def exact_process_fidelity(workload: Workload, trial: Trial) -> float:
     references = cirq.NamedQubit.range(len(trial.inputs), prefix="_reference")
     outputs = list(itertools.chain(*trial.outputs))
     qubits = [*references, *sorted(circuit.all_qubits().union(trial.inputs, outputs))]
-    limit, count = workload.modulus() or 1 << workload.bits, len(workload.operands())
-    values = list(itertools.product(range(limit), repeat=count))
+    values = workload.all_values()
     inputs = bit_rows(list(map(workload.joined, values)), len(references))
     images = bit_rows([workload.image(*x) for x in values], len(outputs))
 

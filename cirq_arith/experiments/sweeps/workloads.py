@@ -3,6 +3,7 @@
 import bisect
 import dataclasses
 import functools
+import itertools
 import random
 from collections.abc import Callable, Sequence
 from typing import TypeAlias
@@ -60,6 +61,14 @@ class Workload:
     def modulus(self) -> int | None:
         """What the inputs are promised to stay below, if anything."""
         return None
+
+    def limit(self) -> int:
+        """What each operand stays below."""
+        return self.modulus() or 1 << self.bits
+
+    def all_values(self) -> list[tuple[int, ...]]:
+        """The operands of every valid basis input."""
+        return list(itertools.product(range(self.limit()), repeat=len(self.operands())))
 
     @property
     def is_dynamic(self) -> bool:

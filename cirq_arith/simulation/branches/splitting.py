@@ -13,9 +13,9 @@ from cirq_arith.simulation.limits import TooLargeError
 
 _SAME = 1e-9  # the angle within which two states of a wire count as one
 _CALM = 4  # the branches for each group that are never gambled with
-_STAKE = 0.1
-_CROWD = 2**7
-_MOST_CROWDED = 2**10
+_STAKE = 0.1  # smaller amplitudes are gambled with
+_CROWD = 2**7  # a struck group with more branches loses its small ones
+_MOST_CROWDED = 2**10  # the branches for each input past which a state is refused
 
 
 class Runs(NamedTuple):

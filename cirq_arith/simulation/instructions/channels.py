@@ -90,11 +90,16 @@ def checked_kraus(gate: object, kraus: Sequence[np.ndarray]) -> np.ndarray:
     return np.where(abs(operators) < TOLERANCE, 0, operators)
 
 
+def pauli_parts(operators: np.ndarray) -> np.ndarray:
+    """For each operator, the coefficient of each of `pauli_products` in it."""
+    size = operators.shape[1]
+    _, products = pauli_products(size.bit_length() - 1)
+    return np.einsum("pij,kij->kp", products.conj(), operators) / size
+
+
 def pauli_chances(operators: np.ndarray) -> np.ndarray | None:
     """The chance of each of `pauli_products`, if the channel is a random choice among those."""
-    size = operators.shape[1]
-    products = pauli_products(size.bit_length() - 1)[1]
-    parts = np.einsum("pij,kij->kp", products.conj(), operators) / size
+    parts = pauli_parts(operators)
     chi = np.einsum("kp,kq->pq", parts, parts.conj())
     chances = chi.diagonal().real
     return None if np.abs(chi - np.diag(chances)).max() > TOLERANCE else chances

@@ -10,7 +10,7 @@ from typing import Any
 
 import cirq
 
-from cirq_arith.gates.conditions import on_unwritten_bit
+from cirq_arith.gates.conditions import on_unwritten_bit, require_measured
 from cirq_arith.gates.foreign import as_our_qft
 from cirq_arith.gates.interface import is_ours, one_level, whole_gates, work_manager
 from cirq_arith.gates.meaning import meaning_of
@@ -250,13 +250,9 @@ class _Reader:
                 if not holds:
                     return
                 continue
-            for key in condition.keys:
-                if key not in self._rows:
-                    raise ValueError(
-                        f"{op} depends on {key}, which is not measured before it. Measure it first."
-                    )
-                if key in self._confused:
-                    raise UnreadError(f"{op} depends on a measurement with a confusion map")
+            require_measured(op, condition, self._rows)
+            if not self._confused.isdisjoint(condition.keys):
+                raise UnreadError(f"{op} depends on a measurement with a confusion map")
             tests.append(Test(condition, {key: self._rows[key] for key in condition.keys}))
         instructions = self.script.instructions
         start = len(instructions)

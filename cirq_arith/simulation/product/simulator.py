@@ -8,7 +8,7 @@ import numpy as np
 from cirq_arith._progress import Work, working
 from cirq_arith.simulation.groups import as_generator
 from cirq_arith.simulation.limits import require_records
-from cirq_arith.simulation.noisy_gates import noisy_operations
+from cirq_arith.simulation.noisy_gates import noisy_operations, ready_to_run
 from cirq_arith.simulation.product.routine import Routine
 
 
@@ -50,10 +50,7 @@ class ProductStateSimulator(cirq.SimulatesSamples):
     def _run(
         self, circuit: cirq.AbstractCircuit, param_resolver: cirq.ParamResolver, repetitions: int
     ) -> dict[str, np.ndarray]:
-        if repetitions < 0:
-            raise ValueError(f"repetitions must not be negative, got {repetitions}.")
-        if param_resolver:
-            circuit = cirq.resolve_parameters(circuit, param_resolver)
+        circuit = ready_to_run(circuit, param_resolver, repetitions)
         routine = Routine(noisy_operations(circuit, self._noise))
 
         columns: dict[str, list[range]] = collections.defaultdict(list)

@@ -88,7 +88,7 @@ class Run:
         inner = ((index, x.then if type(x) is If else x) for index, x in others)
         self.strikes = Strikes({i: x.channel.chance for i, x in inner if type(x) is Noise})
         self._records = Records(script, 0)
-        is_exact = Exact in map(type, script.instructions)
+        is_exact = any(type(script.instructions[i]) is Exact for i in self.lookahead.others)
         self._may_be_dense = len(script.qubits) <= (
             _MOST_DENSE_EXACT_WIRES if is_exact else _MOST_DENSE_WIRES
         )

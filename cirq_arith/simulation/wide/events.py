@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from cirq_arith.simulation.branches.turned import AXES, X, Y, Z
+from cirq_arith.simulation.instructions.channels import pauli_parts, pauli_products
 
 PAULIS = np.array(AXES)
 
@@ -134,15 +135,10 @@ def _split(unitary: bytes) -> tuple[list[tuple[int, float]], tuple[int, ...], tu
     )
 
 
-@functools.cache
-def _products(qubits: int) -> np.ndarray:
-    single = [np.eye(2), *PAULIS]
-    return np.array(single if qubits == 1 else [np.kron(a, b) for a in single for b in single])
-
-
 def components(operator: np.ndarray) -> np.ndarray:
     """A Hermitian operator on one or two wires, as the weight of each product of Paulis."""
-    return np.einsum("pij,ji->p", _products(len(operator) // 2), operator).real / len(operator)
+    _, products = pauli_products(len(operator).bit_length() - 1)
+    return np.einsum("pij,ji->p", products, operator).real / len(operator)
 
 
 def drifts(unitary: np.ndarray, wires: Sequence[int]) -> Iterator[Drift]:
@@ -157,9 +153,7 @@ def drifts(unitary: np.ndarray, wires: Sequence[int]) -> Iterator[Drift]:
 
 def twirled(kraus: np.ndarray) -> np.ndarray:
     """The chance of each Pauli in the Pauli channel that is nearest to this one."""
-    size = kraus.shape[-1]
-    parts = np.einsum("pij,kij->kp", _products(size // 2).conj(), kraus) / size
-    return (abs(parts) ** 2).sum(axis=0)
+    return (abs(pauli_parts(kraus)) ** 2).sum(axis=0)
 
 
 def combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -16,6 +16,7 @@ import numpy as np
 import scipy.linalg
 
 from cirq_arith.simulation.device_noise import ErrorRates
+from cirq_arith.simulation.instructions.channels import PAULIS
 from cirq_arith.simulation.wide import events
 from cirq_arith.simulation.wide.reading import (
     Gate,
@@ -29,7 +30,6 @@ from cirq_arith.simulation.wide.reading import (
 )
 
 _EYE = np.eye(2)
-_SINGLE = np.array([_EYE, *events.PAULIS])
 _SWAP = cirq.unitary(cirq.SWAP)
 
 
@@ -66,9 +66,9 @@ class _Harm:
 
         channels = []
         if isinstance(item, Wait):
-            channels.append(np.sqrt(item.chances())[:, None, None] * _SINGLE)
+            channels.append(np.sqrt(item.chances())[:, None, None] * PAULIS)
             if self._drifting:
-                self._pull = self._pull + item.damping / 2 * outlined(_SINGLE[-1])
+                self._pull = self._pull + item.damping / 2 * outlined(PAULIS[-1])
         else:
             self.offset = widened(kraus_of(item.gate)[0]) @ self.offset
             for error in item.errors:
